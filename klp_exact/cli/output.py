@@ -1,0 +1,46 @@
+"""Printing a result."""
+
+import json
+import sys
+
+import click
+
+from klp_exact._report import Report, Table
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def show(report: Report, *, as_json: bool) -> None:
+    """Print JSON, or tables: fitted to a terminal, and with one unbroken line a row anywhere else."""
+    if as_json:
+        click.echo(json.dumps(report.to_json()))
+    elif sys.stdout.isatty():
+        for number, table in enumerate(report._tables()):
+            if number:
+                click.echo()
+            _show_on_terminal(table)
+    else:
+        click.echo(repr(report))
+
+
+def warn(message: str) -> None:
+    """Tell the user something beside the result, on standard error."""
+    click.echo(f"klp: {message}", err=True)
+
+
+def _show_on_terminal(table: Table) -> None:
+    import rich.console
+    import rich.table
+
+    console = rich.console.Console(markup=False, highlight=False, emoji=False)
+    if table.title:
+        console.print(table.title, style="bold")
+    if table.rows:
+        grid = rich.table.Table(box=None, pad_edge=False, show_header=bool(table.header))
+        for heading in table.header or [""] * len(table.rows[0]):
+            grid.add_column(heading, overflow="fold")
+        for row in table.rows:
+            grid.add_row(*row)
+        console.print(grid)
+    for note in table.notes:
+        console.print(note)

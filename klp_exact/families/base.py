@@ -1,0 +1,107 @@
+"""The protocol behind every pair (X, V)."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from klp_exact._digits import brief
+from klp_exact.errors import LimitError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from klp_exact.linalg.matrices import Block
+
+MAX_MATRIX_NONZEROS = 60_000_000
+_BATCH_NONZEROS = 1_000_000
+
+
+@dataclass(frozen=True)
+class ClosedForms:
+    """What a family's proven formulas give. Such a family meets (C1)–(C5), and each constant is the least."""
+
+    dim_V: int
+    smith: Mapping[int, int]
+    c1: int
+    c2: int
+    c3: int
+    c4: int | None = None
+
+
+class Family(ABC):
+    """A finite set X and defining functions that span V, as a matrix with a row for each point.
+
+    Making a family, and reading its counts and closed forms, never lists X.
+    """
+
+    name: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def parameters(self) -> dict[str, Any]:
+        """The JSON values that identify the instance."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """|X|."""
+
+    @property
+    @abstractmethod
+    def function_count(self) -> int:
+        """The number of defining functions."""
+
+    @property
+    @abstractmethod
+    def nonzeros(self) -> int:
+        """The number of non-zero entries of the matrix."""
+
+    @abstractmethod
+    def points(self) -> Sequence[Hashable]:
+        """The points, in the order of the rows."""
+
+    @abstractmethod
+    def functions(self) -> Sequence[Hashable]:
+        """A label for each defining function, in the order of the columns."""
+
+    @abstractmethod
+    def rows(self, start: int, stop: int) -> Block:
+        """Rows ``start`` to ``stop - 1``: a scipy ``csr_array`` of int64, or a numpy array of Python ints."""
+
+    def symmetries(self) -> Sequence[NDArray[np.int64]]:
+        """Offered symmetries, each the array of the images of the row numbers. They are checked before use."""
+        return ()
+
+    def basis_matrix(self) -> Block | None:
+        """The basis of V that c4 refers to, as columns, where it differs from the defining functions."""
+        return None
+
+    def closed_forms(self) -> ClosedForms | None:
+        """The values that proven formulas give, if the family has any."""
+        return None
+
+    def paper_constants(self) -> dict[str, int] | None:
+        """The paper's values of c1, c2, c3 and c4, where the paper treats the family."""
+        return None
+
+    def row_batches(self) -> Iterator[Block]:
+        """The matrix in consecutive pieces of bounded size."""
+        step = max(1, _BATCH_NONZEROS * self.size // max(1, self.nonzeros))
+        for start in range(0, self.size, step):
+            yield self.rows(start, min(start + step, self.size))
+
+    def matrix(self) -> Block:
+        """The whole matrix, points × defining functions."""
+        if self.nonzeros > MAX_MATRIX_NONZEROS:
+            raise LimitError(
+                f"the matrix of {self} is {brief(self.size)} × {brief(self.function_count)} with "
+                f"{brief(self.nonzeros)} non-zero entries; the limit is {MAX_MATRIX_NONZEROS}"
+            )
+        return self.rows(0, self.size)
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(f'{key}={value}' for key, value in self.parameters.items())})"

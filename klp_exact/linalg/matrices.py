@@ -1,0 +1,5 @@
+"""Matrices in and out."""
+
+from typing import Any, TypeAlias
+
+Block: TypeAlias = Any
