@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 from flint import fmpz
 
@@ -84,6 +85,24 @@ class FaceComplex(ABC):
     def words(self, start: int) -> int:
         """The number of words on the coordinates from ``start`` on."""
         return multiply(self.levels[start:])
+
+    def faces(self) -> tuple[Face, ...]:
+        """All faces, by size, then lexicographically."""
+        found: list[Face] = []
+        layers: list[set[Face]] = [set() for _ in range(self.largest_face + 1)]
+        for face in self.maximal:
+            layers[len(face)].add(face)
+        entries = 0
+        while layers:
+            layer = layers.pop()
+            size = len(layers)
+            entries += len(layer) * size
+            check_listable("S′", entries)
+            for face in layer if size else ():
+                layers[-1].update(combinations(face, size - 1))
+                check_listable("S′", entries + len(layers[-1]) * (size - 1))
+            found += layer
+        return by_size(found)
 
     def faces_within(self, coordinates: Sequence[int]) -> tuple[Face, ...]:
         """The faces inside an increasing list of coordinates, by size, then lexicographically."""

@@ -10,6 +10,7 @@ from klp_exact.families.complexes import Face, FaceComplex, by_size, multiply
 
 MAX_STEPS = 3_000_000
 _MAX_DEPTH = 200
+_MAX_EXPANDED = 19
 
 
 def _members(mask: int) -> Iterator[int]:
@@ -99,6 +100,12 @@ class ListedComplex(FaceComplex):
 
     def completions(self, face: Face, start: int) -> int:
         tails = [self._masks[k] >> start << start for k in _members(self._holding(face))]
+        if len(tails) > 100 and (used := reduce(or_, tails)).bit_count() <= _MAX_EXPANDED:
+            # Many faces on few coordinates are quicker to expand.
+            supports = set(tails)
+            for i in _members(used):
+                supports |= {support & ~(1 << i) for support in supports}
+            return sum(multiply([self._levels[i] - 1 for i in _members(support)]) for support in supports)
         return self._supported_words(tails, {}, _Steps("counting dim V"), 0) if tails else 0
 
     def _holding(self, coordinates: Face) -> int:

@@ -101,7 +101,7 @@ class PaperObjects:
         ((), (0,), (2,))
         """
         check_listable("S′", max(1 << self._complex.largest_face, self._complex.maximal_count))
-        return self._complex.faces_within(range(len(self.levels)))
+        return self._complex.faces()
 
     def minimal_nonfaces(self) -> tuple[Face, ...]:
         """The sets outside S′ whose proper subsets are all in S′, by size and then lexicographically.
@@ -254,8 +254,11 @@ class PaperObjects:
             return self._complex.words(start) - self._complex.completions(support, start)
 
         while self._complex.is_face(support):
+            check_listable("this vector", len(self.levels) * len(support))
             # Endings that begin with more zeros come first, so bisection finds the next non-zero symbol.
-            after = bisect_left(range(len(self.levels)), True, len(head), key=lambda i: endings(i) <= number)
+            after = len(head) + 1
+            if endings(after) > number:
+                after = bisect_left(range(len(self.levels)), True, after, key=lambda i: endings(i) <= number)
             number -= endings(after)
             support += (after - 1,)
             symbol, number = map(int, divmod(fmpz(number), fmpz(endings(after))))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from klp_exact.families.product_matrices import RowBuilder
-    from klp_exact.linalg.matrices import Block
+    from klp_exact.linalg.blocks import Block
 
 
 class ProductFamily(PaperObjects, Family):

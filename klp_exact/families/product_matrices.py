@@ -101,5 +101,5 @@ def symmetries(levels: Sequence[int], reorderings: Sequence[Sequence[int]]) -> l
     images += [grid.transpose(order) for order in reorderings]
     # On two symbols the swap is the shift.
     for i in [i for i, level in enumerate(levels) if level > 2][:1]:
-        images.append(grid.take(np.r_[1, 0, 2 : levels[i]], axis=i))
+        images.append(grid.take([1, 0, *range(2, levels[i])], axis=i))
     return [image.ravel() for image in images]
