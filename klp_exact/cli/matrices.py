@@ -1,0 +1,113 @@
+"""``klp smith``, ``klp hermite`` and ``klp kernel``."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+import click
+from flint import fmpq_mat, fmpz_mat
+
+from klp_exact import linalg
+from klp_exact._digits import brief
+from klp_exact._report import Report, Table
+from klp_exact.cli.output import json_option, show
+from klp_exact.cli.reading import matrix_argument
+from klp_exact.errors import InputError
+from klp_exact.formats import MatrixFile
+
+
+@dataclass(frozen=True, repr=False)
+class _Rows(Report):
+    """A matrix under a comment, in a form that `read_matrix` reads back."""
+
+    key: str
+    title: str
+    rank: int
+    matrix: fmpz_mat
+
+    def _cells(self) -> list[list[str]]:
+        return [list(map(str, row)) for row in self.matrix.tolist()]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "rank": self.rank,
+            "shape": [self.matrix.nrows(), self.matrix.ncols()],
+            self.key: self._cells(),
+        }
+
+    def _tables(self) -> Sequence[Table]:
+        cells = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = [f"[{' '.join(map(str.rjust, row, widths))}]" for row in cells]
+        return [Table(f"# {self.title}", (), (), lines or [f"matrix(0,{self.matrix.ncols()})"])]
+
+
+def _show_rows(rows: _Rows, *, as_json: bool) -> None:
+    if as_json:
+        show(rows, as_json=True)
+    else:
+        click.echo(repr(rows))  # fitting it to a terminal would break long numbers
+
+
+def _integer_entries(matrix: MatrixFile) -> Any:
+    if isinstance(matrix.entries, fmpq_mat):
+        index, entry = next(
+            (index, entry) for index, entry in enumerate(matrix.entries.entries()) if entry.q != 1
+        )
+        row, column = divmod(index, matrix.shape[1])
+        raise InputError(
+            f"{matrix.name}: the entry in row {row + 1}, column {column + 1} must be an integer, "
+            f"found {brief(Fraction(int(entry.p), int(entry.q)))}"
+        )
+    return matrix.entries
+
+
+@click.command("smith")
+@matrix_argument
+@json_option
+def smith_command(matrix: MatrixFile, as_json: bool) -> None:
+    """The rank and Smith form of the integer matrix in FILE (- for standard input).
+
+    \b
+    Example:
+      echo "[2,0,68; 0,4,36; 0,0,97]" | klp smith -
+    """
+    show(linalg.smith_form(_integer_entries(matrix)), as_json=as_json)
+
+
+@click.command("hermite")
+@matrix_argument
+@json_option
+def hermite_command(matrix: MatrixFile, as_json: bool) -> None:
+    """The non-zero rows of the row Hermite form of the integer matrix in FILE (- for standard input).
+
+    \b
+    Example:
+      echo "[4,6,2; 0,0,10; 0,5,3]" | klp hermite -
+    """
+    form = linalg.hermite_form(_integer_entries(matrix))
+    rank = form.nrows()
+    _show_rows(_Rows("hermite", f"Row Hermite form, rank {rank}", rank, form), as_json=as_json)
+
+
+@click.command("kernel")
+@matrix_argument
+@click.option(
+    "--side",
+    type=click.Choice(["right", "left"]),
+    default="right",
+    show_default=True,
+    help="Solve A x = 0 (right) or x A = 0 (left).",
+)
+@json_option
+def kernel_command(matrix: MatrixFile, side: Literal["right", "left"], as_json: bool) -> None:
+    """A basis of the whole integer kernel of the matrix in FILE (- for standard input), a vector a row.
+
+    \b
+    Example:
+      echo "[2,1,1]" | klp kernel -
+    """
+    basis = linalg.integer_kernel(_integer_entries(matrix), side=side)
+    title = f"Basis of the {side} integer kernel, dimension {basis.nrows()}"
+    _show_rows(_Rows("kernel", title, basis.ncols() - basis.nrows(), basis), as_json=as_json)

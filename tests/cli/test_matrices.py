@@ -1,0 +1,65 @@
+import io
+import json
+
+import pytest
+from flint import fmpz_mat
+
+from klp_exact.cli import run
+from klp_exact.formats import read_matrix
+
+
+@pytest.fixture
+def klp(capsys, monkeypatch):
+    def call(content, *arguments):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(content.encode())))
+        return run([*arguments, "-"]), *capsys.readouterr()
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("content", "rank", "smith"),
+    [
+        ("[2,0,68;0,4,36;0,0,97]", 3, {"1": "1", "2": "1", "388": "1"}),
+        ("0 3\n4 0", 2, {"1": "1", "12": "1"}),
+        ("%%MatrixMarket matrix coordinate integer general\n3 2 2\n1 1 2\n3 2 2", 2, {"2": "2"}),
+        ("matrix(0,3)", 0, {}),
+        pytest.param("7" * 5000, 1, {"7" * 5000: "1"}, id="5000 digits"),
+    ],
+)
+def test_smith(klp, content, rank, smith):
+    status, out, err = klp(content, "smith", "--json")
+    assert (status, err, json.loads(out)["rank"], json.loads(out)["smith"]) == (0, "", rank, smith)
+
+
+def test_hermite_with_notes_on_standard_error(klp):
+    _, out, err = klp("x,y,z\n4,6,2\n0,0,10\n0,5,3\n0,0,0", "hermite", "--json")
+    assert json.loads(out)["hermite"] == [["4", "1", "9"], ["0", "5", "3"], ["0", "0", "10"]]
+    assert "standard input: left out line 1" in err
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+@pytest.mark.parametrize(
+    ("content", "command", "expected"),
+    [
+        ("2 1 1", ["kernel"], fmpz_mat([[1, 0, -2], [0, 1, -1]])),
+        ("2 1 1", ["kernel", "--side", "left"], fmpz_mat(0, 1)),
+        ("2\n3", ["kernel", "--side", "left"], fmpz_mat([[3, -2]])),
+        ("[1,2;0,2]", ["hermite"], fmpz_mat([[1, 0], [0, 2]])),
+        ("0 0 0", ["hermite"], fmpz_mat(0, 3)),
+    ],
+)
+def test_output_reads_back(klp, tmp_path, flags, content, command, expected):
+    (tmp_path / "out").write_text(klp(content, *command, *flags)[1])
+    assert read_matrix(tmp_path / "out").entries.hnf() == expected
+
+
+@pytest.mark.parametrize("command", ["smith", "hermite", "kernel"])
+def test_refusals_and_help(klp, command):
+    status, out, err = klp("1 2 3\n4 5 0.25", command)
+    assert (status, out) == (2, "")
+    assert "row 2, column 3 must be an integer, found 1/4" in err
+    assert klp("matrix(99999,99999)", command)[0] == 3
+    assert klp("2 2\n1 0\n0 1", command)[0] == 2
+    assert klp("2 2\n1 0\n0 1", command, "--format", "4ti2")[0] == 0
+    assert f"| klp {command} -" in klp("", command, "--help")[1]
