@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import NoReturn
 
 from klp_exact._digits import parse_integer
@@ -14,7 +15,7 @@ _NAME = r"(?:(?:%\d+|Out\[\d+\](?://\w+)?|[A-Za-z_]\w*)\s*:?=|Out\[\d+\]:|return
 _CALL = r"(?:Mat|[Mm]atrix|(?:np\.|numpy\.)?array)\s*\(\s*(?:(?:ZZ|QQ|Integers|Rationals)\s*,\s*)?"
 _OPENING = re.compile(rf"\s*(?:{_NAME}\s*)?(?P<call>{_CALL})?")
 # R's row and column labels also start with a bracket.
-_START = re.compile(rf"\s*(?:{_NAME}\s*(?:$|[\[{{])|(?:{_NAME}\s*)?{_CALL}|\[(?!,\d+\]|\d+,\])|\{{)")
+_START = re.compile(rf"\s*(?:{_NAME}\s*[\[{{]|(?:{_NAME}\s*)?{_CALL}|\[(?!,\d+\]|\d+,\])|\{{)")
 _ROW = re.compile(r"\[([^\[\]{}]*)\]|\{([^\[\]{}]*)\}")
 _GAP = re.compile(r"\s*,?\s*")
 _SPACE = re.compile(r"\s*")
@@ -33,9 +34,8 @@ def _is_comment(line: str) -> bool:
 
 def has_brackets(text: Text) -> bool:
     """Whether the first line that is no comment opens a matrix in brackets."""
-    return bool(
-        _START.match(next((line for line in text.lines if line.strip() and not _is_comment(line)), ""))
-    )
+    lines = (line for line in text.lines if line.strip() and not _is_comment(line))
+    return bool(_START.match("\n".join(islice(lines, 2))))
 
 
 def read_brackets(numbers: NumberReader) -> MatrixFile:
@@ -124,6 +124,11 @@ class _Scanner:
             return []
         rows = []
         for part in body.split(";"):
+            if "," not in part and "\n" in part.strip():
+                raise self.text.error(
+                    line,
+                    "a line break may end a row or wrap it; put ';' between rows and ',' between entries",
+                )
             rows.append(self._row(line, part))
             line += part.count("\n")
         return rows

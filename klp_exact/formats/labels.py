@@ -80,7 +80,7 @@ def _without_margins(rows: list[Row], notes: list[str]) -> list[Row]:
 
 def _is_heading(cells: list[str], last: list[str]) -> bool:
     """Whether a line holds only words, or is a phrase like "Table 2" that cannot be a row like ``last``."""
-    if all(_is_word(cell) or cell in ("", "#") for cell in cells):
+    if all(_is_word(cell) or cell in ("", "#", "=") for cell in cells):
         return True
     if not _is_word(cells[0]) or not re.match(r"[^\W\d]{3}", cells[0]):
         return False

@@ -11,7 +11,7 @@ from klp_exact.formats.delimited import DELIMITERS, split_table
 from klp_exact.formats.matrix_file import MatrixFile
 from klp_exact.formats.matrix_json import read_json
 from klp_exact.formats.matrix_market import read_matrix_market
-from klp_exact.formats.matrix_table import is_4ti2, read_4ti2, read_table
+from klp_exact.formats.matrix_table import is_4ti2, read_4ti2, read_table, shape_note
 from klp_exact.formats.numbers import DECIMAL_MARKS, NumberReader
 from klp_exact.formats.text import Text, read_text
 
@@ -62,6 +62,8 @@ def read_matrix(
         table = split_table(text, delimiter=" ")
     if format == "4ti2" or (format is None and header is None and not row_labels and is_4ti2(text, table)):
         return read_4ti2(numbers, table)
+    if format is None and header is None:
+        table = replace(table, notes=table.notes + shape_note(table))
     return read_table(numbers, table, header=header, row_labels=row_labels)
 
 

@@ -66,6 +66,8 @@ def is_4ti2(text: Text, table: Delimited) -> bool:
     if text.suffix in _4TI2_SUFFIXES:
         return True
     widths = {sum(map(bool, row.cells)) for row in body}
+    if shape == (1, 2) and widths == {2} and len(body) == 1:
+        return False  # see `shape_note`
     if widths <= {2} and len(body) == shape[0] and (shape[1] == 2 or (not body and shape[1] > 0)):
         raise text.error(
             first.line,
@@ -73,6 +75,13 @@ def is_4ti2(text: Text, table: Delimited) -> bool:
             "pass --format 4ti2 or --format text",
         )
     return shape[1] != 2 and bool(body) and sum(map(bool, body[0].cells)) == shape[1]
+
+
+def shape_note(table: Delimited) -> tuple[str, ...]:
+    """Two rows that start with 1 2 are far more often a matrix than a 4ti2 file, so they only get a note."""
+    if len(table.rows) == 2 and _declared_shape(table) == (1, 2):
+        return (f"kept line {table.rows[0].line} as a row; if it is a 4ti2 header, pass --format 4ti2",)
+    return ()
 
 
 def read_4ti2(numbers: NumberReader, table: Delimited) -> MatrixFile:

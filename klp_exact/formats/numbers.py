@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -31,6 +31,8 @@ class NumberReader:
     text: Text
     decimal: str | None = None
     as_written: bool = False
+    # Decimals are slow to read, and a file saved from floats repeats a few of them.
+    _seen: dict[str, Number] = field(default_factory=dict, init=False, repr=False)
 
     def row(self, cells: Sequence[str], line: int | None, where: str = "") -> Sequence[Number]:
         """The values of the cells. ``where`` names the row if the line does not."""
@@ -55,6 +57,13 @@ class NumberReader:
             raise self.text.error(line, f"the value {error}") from None
 
     def _value(self, cell: str) -> Number:
+        if (value := self._seen.get(cell)) is None:
+            value = self._parse(cell)
+            if len(self._seen) < 10_000:
+                self._seen[cell] = value
+        return value
+
+    def _parse(self, cell: str) -> Number:
         if (whole := parse_integer(cell)) is not None:
             return whole
         if not cell:

@@ -70,6 +70,7 @@ def test_plain_forms(read, content):
         ('"V1" "V2" "V3"\n"1" 5 -2 3\n"2" 4 0 60', ["line 1", "column 1"]),
         ("     [,1] [,2] [,3]\n[1,] 5 -2 3\n[2,] 4 0 60", ["line 1", "column 1"]),
         ("```csv\n5,-2,3,\n4,0,60,\n```\n", ["```", "empty column"]),
+        ("A =\n\n 5 -2 3\n 4 0 60", ["line 1"]),
         ("first,5,-2,3\nsecond,4,0,60", ["column 1"]),
         (
             "| x | y | z |\n|---|---|---|\n| 5 | -2 | 3 |\n| 4 | 0 | 60 |",
@@ -130,6 +131,7 @@ def test_a_doubt_names_the_flag_that_settles_it(read, content, flag, options, ex
         ("[1 2]\n[3 4", "line 2"),
         ("[[1,2],[3,4]]\n[[1,2],[3,4]]", "line 2.*one matrix"),
         ("{{1,2\n3},{4,5}}", "entry 2"),
+        ("[1 2\n3 4]", "line break"),
         ("[1,2;3,4]*2", "one matrix"),
         ('{"matrix": [[1, true]]}', "row 1, entry 2"),
         ('{"matrix": [[1, 2],\n[3', "line 2"),
@@ -181,6 +183,13 @@ def test_empty_shapes(read, content, name, shape):
     matrix = read(content, name)
     entries = matrix.entries
     assert matrix.shape == shape == (entries.shape if name == "a.mtx" else (entries.nrows(), entries.ncols()))
+
+
+def test_the_smallest_example_is_read_with_a_note(read):
+    matrix = read("1 2\n3 4")
+    assert values(matrix) == [[1, 2], [3, 4]]
+    assert "--format 4ti2" in matrix.notes[0]
+    assert values(read("1 2\n3 4", format="4ti2")) == [[3, 4]]
 
 
 def test_entry_types(read):
