@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from klp_exact.linalg.matrices import Block
+    from klp_exact.linalg.blocks import Block
 
 MAX_MATRIX_NONZEROS = 60_000_000
 _BATCH_NONZEROS = 1_000_000

@@ -1,0 +1,231 @@
+"""Exact arithmetic on the working form of an integer matrix.
+
+A block is a scipy ``csr_array`` of int64 with no stored zeros, a numpy array of int64, or a numpy array of
+Python ints. Every int64 entry is below 2^62 in size. A fixed-width step runs only after its bound is checked.
+"""
+
+from collections.abc import Sequence
+from math import gcd
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpz_mat
+from numpy.typing import NDArray
+from scipy import sparse
+
+from klp_exact._digits import brief
+from klp_exact.errors import LimitError
+
+# numpy's and scipy's stubs cannot describe one value that takes these three forms.
+Block: TypeAlias = Any
+Dense: TypeAlias = NDArray[Any]
+Indices: TypeAlias = NDArray[np.intp]
+
+WORD = 2**62
+MAX_DENSE_ENTRIES = 200_000_000
+_FLOAT_EXACT = 2**53
+
+
+def is_sparse(block: Block) -> bool:
+    return not isinstance(block, np.ndarray)
+
+
+def check_dense_size(rows: int, columns: int) -> None:
+    if rows * columns > MAX_DENSE_ENTRIES:
+        raise LimitError(
+            f"this needs a dense {brief(rows)} × {brief(columns)} matrix; "
+            f"the limit is {MAX_DENSE_ENTRIES} entries"
+        )
+
+
+def dense(block: Block) -> Dense:
+    if isinstance(block, np.ndarray):
+        return block
+    check_dense_size(*block.shape)
+    return np.asarray(block.toarray())
+
+
+def stored(block: Block) -> Dense:
+    """The stored entries, as a view."""
+    return np.asarray(block.data if is_sparse(block) else block)
+
+
+def largest(block: Block) -> int:
+    """The largest absolute value of an entry."""
+    values = stored(block)
+    return max(int(values.max()), -int(values.min())) if values.size else 0
+
+
+def narrow(block: Block) -> Block:
+    """The same matrix in int64, if it fits."""
+    return block.astype(np.int64) if block.dtype == object and largest(block) < WORD else block
+
+
+def compact(block: Block) -> Block:
+    """The same matrix, sparse if it fits int64 and at most a tenth of it is non-zero."""
+    block = narrow(block)
+    if is_sparse(block) or block.dtype == object or 10 * np.count_nonzero(block) > block.size:
+        return block
+    return to_sparse(block)
+
+
+def to_sparse(block: Block) -> Block:
+    """A ``csr_array`` with the entries of an int64 block."""
+    if is_sparse(block):
+        return block
+    # Several times faster than scipy's own conversion, which goes through coordinates.
+    mask = block != 0
+    places = np.flatnonzero(mask)
+    starts = np.concatenate([[0], np.cumsum(np.count_nonzero(mask, axis=1))])
+    index = np.int32 if block.size < 2**31 else np.int64
+    columns = (places % max(1, block.shape[1])).astype(index)
+    return sparse.csr_array((block.ravel()[places], columns, starts.astype(index)), shape=block.shape)
+
+
+def identity(size: int) -> Block:
+    return sparse.eye_array(size, dtype=np.int64, format="csr")
+
+
+def transpose(block: Block) -> Block:
+    return block.T.tocsr() if is_sparse(block) else np.ascontiguousarray(block.T)
+
+
+def row_counts(block: Block) -> Indices:
+    """The number of non-zero entries in each row."""
+    counts: Indices = np.diff(block.indptr) if is_sparse(block) else np.count_nonzero(block, axis=1)
+    return counts
+
+
+def row_norms(block: Block) -> Dense:
+    """The ℓ1 norm of each row."""
+    return np.asarray(multiply(abs(block), np.ones((block.shape[1], 1), dtype=np.int64))[:, 0])
+
+
+def divides_rows(divisor: int, block: Block) -> Dense:
+    """For each row, whether ``divisor`` divides all of it."""
+    if divisor == 1:
+        return np.ones(block.shape[0], dtype=bool)
+    entries = dense(block) if divisor < WORD else dense(block).astype(object)
+    return np.asarray(row_counts(entries % divisor) == 0)
+
+
+def stack(blocks: Sequence[Block], *, axis: int = 0) -> Block:
+    """Blocks one below the other, or side by side for axis 1."""
+    blocks = [narrow(block) for block in blocks]
+    if any(map(is_sparse, blocks)) and all(block.dtype != object for block in blocks):
+        join = sparse.hstack if axis else sparse.vstack
+        return join([to_sparse(block) for block in blocks], format="csr")
+    return np.concatenate([dense(block) for block in blocks], axis=axis)
+
+
+def scale(block: Block, factor: int) -> Block:
+    """``factor`` times the block, for a factor other than 0."""
+    if factor == 1:
+        return block
+    if block.dtype != object and max(1, largest(block)) * abs(factor) < WORD:
+        return block * factor
+    return dense(block).astype(object) * factor
+
+
+def content(block: Block) -> int:
+    """The gcd of the entries."""
+    values = stored(block).ravel()
+    # A few entries nearly always settle it, and a remainder is far cheaper than a gcd.
+    common = abs(int(np.gcd.reduce(values[:: 1 + len(values) // 256])))
+    if common == 1:
+        return 1
+    return gcd(common, int(np.gcd.reduce(values[values // common * common != values] if common else values)))
+
+
+def divide(block: Block, divisor: int) -> Block:
+    """The quotient by a positive divisor of every entry."""
+    if divisor == 1:
+        return block
+    if divisor >= WORD or not is_sparse(block):
+        return narrow((dense(block).astype(object) if divisor >= WORD else block) // divisor)
+    return sparse.csr_array((block.data // divisor, block.indices, block.indptr), shape=block.shape)
+
+
+def subtract(left: Block, right: Block) -> Block:
+    if object in (left.dtype, right.dtype) or largest(left) + largest(right) >= WORD:
+        return narrow(dense(left).astype(object) - dense(right).astype(object))
+    if is_sparse(left) and is_sparse(right):
+        return left - right
+    return dense(left) - dense(right)
+
+
+def equal(left: Block, right: Block) -> bool:
+    return left.shape == right.shape and largest(subtract(left, right)) == 0
+
+
+def multiply(left: Block, right: Block) -> Block:
+    """The exact product."""
+    if object in (left.dtype, right.dtype):
+        left, right = narrow(left), narrow(right)
+    terms = int(row_counts(left).max(initial=0)) if is_sparse(left) else left.shape[1]
+    # No partial sum of the product can pass this bound, in whatever order it is added up.
+    bound = terms * largest(left) * largest(right)
+    if bound >= WORD or object in (left.dtype, right.dtype):
+        return from_flint(to_flint(left) * to_flint(right))
+    if is_sparse(left) and is_sparse(right):
+        return left @ right
+    check_dense_size(left.shape[0], right.shape[1])
+    if is_sparse(left) or is_sparse(right) or bound >= _FLOAT_EXACT:
+        return np.ascontiguousarray(left @ right)
+    # Doubles hold every integer below 2^53, and only they get BLAS.
+    return (left.astype(np.float64) @ right.astype(np.float64)).astype(np.int64)
+
+
+def to_flint(block: Block) -> fmpz_mat:
+    rows, columns = block.shape
+    check_dense_size(rows, columns)
+    block = compact(block)
+    if not is_sparse(block):
+        return fmpz_mat(rows, columns, block.ravel().tolist())
+    result = fmpz_mat(rows, columns)
+    entries = block.tocoo()
+    for i, j, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True):
+        result[i, j] = value
+    return result
+
+
+def from_flint(matrix: fmpz_mat) -> Dense:
+    values = np.array(list(map(int, matrix.entries())), dtype=object)
+    return np.asarray(narrow(values.reshape(matrix.nrows(), matrix.ncols())))
+
+
+def sparse_rows(block: Block) -> list[dict[int, int]]:
+    """Each row as a map from column to non-zero entry, in the order of the columns."""
+    if not is_sparse(block):
+        return [dict(zip(np.flatnonzero(row).tolist(), row[row != 0].tolist(), strict=True)) for row in block]
+    block = block.sorted_indices()
+    columns, values, starts = block.indices.tolist(), block.data.tolist(), block.indptr.tolist()
+    return [
+        dict(zip(columns[starts[i] : starts[i + 1]], values[starts[i] : starts[i + 1]], strict=True))
+        for i in range(block.shape[0])
+    ]
+
+
+def from_sparse_rows(rows: Sequence[dict[int, int]], columns: int) -> Block:
+    """The inverse of `sparse_rows`."""
+    where = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    places = np.array([column for row in rows for column in row], dtype=np.intp)
+    values = narrow(np.array([value for row in rows for value in row.values()], dtype=object))
+    if values.dtype != object:
+        block = sparse.csr_array((values, (where, places)), shape=(len(rows), columns))
+        block.eliminate_zeros()
+        return block
+    check_dense_size(len(rows), columns)
+    result = np.zeros((len(rows), columns), dtype=object)
+    result[where, places] = values
+    return result
+
+
+def spread_columns(block: Block, places: Indices, width: int) -> Block:
+    """The block with column j moved to column ``places[j]`` of ``width`` columns; the others are zero."""
+    if is_sparse(block):
+        return sparse.csr_array((block.data, places[block.indices], block.indptr), (block.shape[0], width))
+    check_dense_size(block.shape[0], width)
+    result = np.zeros((block.shape[0], width), dtype=block.dtype)
+    result[:, places] = block
+    return result

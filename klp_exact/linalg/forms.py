@@ -1,0 +1,155 @@
+"""Rank, and the Hermite and Smith forms with their transforms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import gcd
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+
+from klp_exact._digits import brief, decimal
+from klp_exact._report import Report, Table
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block, Dense
+from klp_exact.linalg.hermite import HermiteBasis
+from klp_exact.linalg.matrices import MatrixLike, as_block
+from klp_exact.linalg.reduction import Reduction, solve_rows
+
+
+@dataclass(frozen=True, repr=False)
+class SmithForm(Report):
+    """The Smith form of a matrix of the given shape: each non-zero invariant factor and its multiplicity."""
+
+    shape: tuple[int, int]
+    multiplicities: Mapping[int, int]
+
+    @property
+    def rank(self) -> int:
+        return sum(self.multiplicities.values())
+
+    @property
+    def invariant_factors(self) -> tuple[int, ...]:
+        """The non-zero diagonal entries; each divides the next."""
+        return tuple(factor for factor, times in self.multiplicities.items() for _ in range(times))
+
+    def to_json(self) -> dict[str, Any]:
+        smith = {decimal(factor): str(times) for factor, times in self.multiplicities.items()}
+        return {"rank": self.rank, "smith": smith}
+
+    def _tables(self) -> list[Table]:
+        title = f"Smith form of a {self.shape[0]} × {self.shape[1]} matrix of rank {self.rank}"
+        rows = [(brief(factor, width=2000), str(times)) for factor, times in self.multiplicities.items()]
+        return [Table(title, ("invariant factor", "multiplicity"), rows)]
+
+
+def rank(matrix: MatrixLike) -> int:
+    """The rank over the rationals.
+
+    >>> rank([[1, 2], [2, 4]])
+    1
+    """
+    return Reduction(as_block(matrix)).rank
+
+
+def smith_form(matrix: MatrixLike) -> SmithForm:
+    """The diagonal d_1 | d_2 | ... that unimodular row and column operations reach.
+
+    >>> smith_form([[2, 0, 68], [0, 4, 36], [0, 0, 97]]).invariant_factors
+    (1, 2, 388)
+    """
+    block = as_block(matrix)
+    return SmithForm(block.shape, Reduction(block).smith())
+
+
+def hermite_form(matrix: MatrixLike) -> fmpz_mat:
+    """The non-zero rows of the row Hermite form: pivots are positive, and the entries above lie in [0, pivot).
+
+    >>> hermite_form([[4, 6, 2], [0, 0, 10], [0, 5, 3]]).tolist()
+    [[4, 1, 9], [0, 5, 3], [0, 0, 10]]
+    """
+    block = as_block(matrix)
+    return blocks.to_flint(hermite_block(block, Reduction(block)))
+
+
+def hermite_form_with_transform(matrix: MatrixLike) -> tuple[fmpz_mat, fmpz_mat]:
+    """(H, U) with U·matrix = H and U unimodular. H has the matrix's shape: the Hermite form, then zero rows.
+
+    >>> H, U = hermite_form_with_transform([[2, 4], [3, 6]])
+    >>> H.tolist(), U * fmpz_mat([[2, 4], [3, 6]]) == H
+    ([[1, 2], [0, 0]], True)
+    """
+    H, U = _hermite_with_transform(as_block(matrix))
+    return blocks.to_flint(H), blocks.to_flint(U)
+
+
+def smith_form_with_transforms(matrix: MatrixLike) -> tuple[fmpz_mat, fmpz_mat, fmpz_mat]:
+    """(D, U, V) with U·matrix·V = D in Smith form, and U and V unimodular.
+
+    >>> D, U, V = smith_form_with_transforms([[0, 3], [4, 0]])
+    >>> D.tolist(), U * fmpz_mat([[0, 3], [4, 0]]) * V == D
+    ([[1, 0], [0, 12]], True)
+    """
+    D, U, V = smith_blocks(as_block(matrix))
+    return blocks.to_flint(D), blocks.to_flint(U), blocks.to_flint(V)
+
+
+def hermite_block(block: Block, reduction: Reduction) -> Dense:
+    return HermiteBasis.of(block).rows if reduction.is_mostly_core else reduction.hermite()
+
+
+def _hermite_with_transform(block: Block) -> tuple[Block, Block]:
+    rows, columns = block.shape
+    blocks.check_dense_size(rows, rows)
+    reduction = Reduction(block)
+    form = hermite_block(block, reduction)
+    # Preimages of a basis of the image, with a basis of the kernel, are a basis of the whole space.
+    kernel = Reduction(blocks.transpose(block[:, reduction.pivot_columns()])).kernel()
+    transform = blocks.stack([solve_rows(block, form, reduction), kernel])
+    zeros = np.zeros((rows - len(form), columns), dtype=np.int64)
+    return blocks.compact(blocks.stack([form, zeros])), transform
+
+
+def smith_blocks(block: Block) -> tuple[Block, Block, Block]:
+    """Kannan and Bachem's method: row and column Hermite forms in turn, then gcds along the diagonal."""
+    blocks.check_dense_size(max(block.shape), max(block.shape))
+    U, V = blocks.identity(block.shape[0]), blocks.identity(block.shape[1])
+    while True:
+        block, row_operations = _hermite_with_transform(block)
+        block, column_operations = _hermite_with_transform(blocks.transpose(block))
+        block = blocks.transpose(block)
+        U, V = blocks.multiply(row_operations, U), blocks.multiply(column_operations, V)
+        diagonal = [entry for entry in block.diagonal().tolist() if entry]
+        if blocks.row_counts(block).sum() == len(diagonal):
+            break
+    left, right = blocks.sparse_rows(U), blocks.sparse_rows(V)
+    _chain_diagonal(diagonal, left, right)
+    rows = [{i: entry} for i, entry in enumerate(diagonal)] + [{}] * (block.shape[0] - len(diagonal))
+    D = blocks.from_sparse_rows(rows, block.shape[1])
+    V = blocks.from_sparse_rows(right, len(right))
+    return D, blocks.from_sparse_rows(left, len(left)), blocks.transpose(V)
+
+
+def _chain_diagonal(diagonal: list[int], left: list[dict[int, int]], right: list[dict[int, int]]) -> None:
+    """Make each entry divide the next, and record it in the rows of U and the columns of V."""
+    order = sorted(range(len(diagonal)), key=diagonal.__getitem__)
+    left[: len(order)], right[: len(order)] = [left[i] for i in order], [right[i] for i in order]
+    diagonal.sort()
+    for i in range(diagonal.count(1), len(diagonal)):
+        for j in range(i + 1, len(diagonal)):
+            if diagonal[j] % diagonal[i] == 0:
+                continue
+            common = gcd(diagonal[i], diagonal[j])
+            a, b = diagonal[i] // common, diagonal[j] // common
+            x = pow(a, -1, b)
+            y = (1 - x * a) // b
+            left[i], left[j] = _combine(x, left[i], y, left[j]), _combine(-b, left[i], a, left[j])
+            right[i], right[j] = (
+                _combine(1, right[i], 1, right[j]),
+                _combine(-y * b, right[i], x * a, right[j]),
+            )
+            diagonal[i], diagonal[j] = common, common * a * b
+
+
+def _combine(a: int, u: dict[int, int], b: int, v: dict[int, int]) -> dict[int, int]:
+    return {k: a * u.get(k, 0) + b * v.get(k, 0) for k in u.keys() | v.keys()}

@@ -1,0 +1,123 @@
+"""The row Hermite form of a dense block."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.linalg.modular import leading_columns, modular_hermite, triangular_inverse
+from klp_exact.linalg.pivots import SMALL
+
+
+def hermite_rows(matrix: Block) -> Dense:
+    """The non-zero rows of the Hermite form.
+
+    Euclid's algorithm column by column is quick while entries stay small, which is where FLINT can be very
+    slow (twice an identity matrix). Once entries grow, modular algorithms take over.
+    """
+    original = blocks.dense(blocks.narrow(matrix))
+    size = blocks.largest(original)
+    work, limit = (original.copy(), SMALL) if size < SMALL else (original.astype(object), size**2 << 32)
+    rank, column = _euclid(work, limit)
+    if column == work.shape[1]:
+        return work[:rank]
+    if 2 * rank < min(work.shape):
+        return modular_hermite(original)
+    lower = modular_hermite(work[rank:])
+    upper = work[:rank].astype(object)
+    for row, j in zip(lower.astype(object), leading_columns(lower), strict=True):
+        quotients = upper[:, j] // row[j]
+        changed = np.ix_(np.flatnonzero(quotients), np.flatnonzero(row))
+        upper[changed] -= np.outer(quotients[quotients != 0], row[row != 0])
+    return np.asarray(blocks.stack([upper, lower]))
+
+
+def _euclid(work: Dense, limit: int) -> tuple[int, int]:
+    """Bring leading columns to Hermite form in place, until an entry passes ``limit``.
+
+    Returns the number of finished rows and columns. Below those rows, those columns are zero.
+    """
+    rank = 0
+    weights = np.count_nonzero(work, axis=1)
+
+    def reduce_by(pivot: int, j: int, rows: Indices, quotients: Dense) -> bool:
+        if not len(rows):
+            return True
+        places = j + work[pivot, j:].nonzero()[0]
+        area = (rows[:, None], places)
+        before = work[area]
+        work[area] = after = before - quotients[:, None] * work[pivot, places]
+        weights[rows] += (after != 0).sum(axis=1) - (before != 0).sum(axis=1)
+        return blocks.largest(after) <= limit
+
+    for j in range(work.shape[1]):
+        if rank == len(work):
+            break
+        rows = rank + work[rank:, j].nonzero()[0]
+        while len(rows) > 1:
+            sizes = np.abs(work[rows, j])
+            smallest = rows[sizes == sizes.min()]
+            pivot = int(smallest[weights[smallest].argmin()])
+            others = rows[rows != pivot]
+            divisor = work[pivot, j]
+            if not reduce_by(pivot, j, others, (2 * work[others, j] + divisor) // (2 * divisor)):
+                return rank, j
+            rows = rows[work[rows, j] != 0]
+        if len(rows):
+            pivot = int(rows[0])
+            row = work[pivot] * (1 if work[pivot, j] > 0 else -1)
+            work[pivot], work[rank] = work[rank], row
+            weights[pivot] = weights[rank]
+            quotients = work[:rank, j] // work[rank, j]
+            above = quotients.nonzero()[0]
+            rank += 1
+            if not reduce_by(rank - 1, j, above, quotients[above]):
+                return rank, j + 1
+    return rank, work.shape[1]
+
+
+@dataclass(frozen=True)
+class HermiteBasis:
+    """The Hermite form of a lattice, and the input rows that are enough to generate it."""
+
+    rows: Dense
+    generators: Indices
+
+    @classmethod
+    def of(cls, matrix: Block) -> "HermiteBasis":
+        """Take a sample of rows to Hermite form, test the others for membership, and repeat."""
+        basis = cls(np.zeros((0, matrix.shape[1]), dtype=np.int64), np.zeros(0, dtype=np.intp))
+        outside = np.flatnonzero(blocks.row_counts(matrix))
+        random = np.random.default_rng(0)
+        while len(outside):
+            taken = np.sort(random.permutation(len(outside))[: 2 * matrix.shape[1] + 8])
+            sample, outside = outside[taken], np.delete(outside, taken)
+            rows = hermite_rows(blocks.stack([basis.rows, blocks.dense(matrix[sample])]))
+            basis = cls(rows, np.concatenate([basis.generators, sample]))
+            if len(outside):
+                outside = outside[~basis.contains(matrix[outside])]
+        return basis
+
+    @cached_property
+    def columns(self) -> Indices:
+        return leading_columns(self.rows)
+
+    @cached_property
+    def inverse(self) -> tuple[Dense, int]:
+        """The inverse of the pivot columns, as numerators and a denominator."""
+        return triangular_inverse(self.rows[:, self.columns])
+
+    def coordinates(self, matrix: Block) -> tuple[Dense, int, Block]:
+        """(C, d, R) with C/d the coordinates read off the pivot columns. R's row is 0 for a row in the span."""
+        inverse, denominator = self.inverse
+        numerators = blocks.dense(blocks.multiply(matrix[:, self.columns], inverse))
+        others = np.delete(np.arange(self.rows.shape[1]), self.columns)
+        spanned = blocks.multiply(numerators, self.rows[:, others])
+        return numerators, denominator, blocks.subtract(blocks.scale(matrix[:, others], denominator), spanned)
+
+    def contains(self, matrix: Block) -> Dense:
+        """For each row, whether it is in the lattice."""
+        numerators, denominator, residue = self.coordinates(matrix)
+        return np.asarray(blocks.divides_rows(denominator, numerators) & (blocks.row_counts(residue) == 0))

@@ -1,0 +1,157 @@
+"""Hermite forms of matrices whose entries have grown, by working modulo a small number where possible."""
+
+from collections.abc import Iterator
+from itertools import count
+from math import gcd, prod
+
+import numpy as np
+from flint import fmpz, fmpz_mat, nmod_mat
+
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Dense, Indices
+from klp_exact.linalg.pivots import SMALL
+
+_SMALL_PRIMES = [p for p in range(2, 1000) if fmpz(p).is_prime()]
+
+
+def leading_columns(echelon: Dense) -> Indices:
+    """The column of each row's first non-zero entry."""
+    return np.asarray((echelon != 0).argmax(axis=1)) if echelon.size else np.zeros(0, dtype=np.intp)
+
+
+def triangular_inverse(triangle: Dense) -> tuple[Dense, int]:
+    """(Y, d) with triangle·Y = d·I and d ≥ 1 least, for an upper triangle with a positive diagonal."""
+    size = len(triangle)
+    inverse: Dense = np.zeros((size, size), dtype=triangle.dtype)
+    denominator, top = 1, 1
+    headroom = (size + 1) * blocks.largest(triangle)
+    for i in reversed(range(size)):
+        if top * headroom >= blocks.WORD and inverse.dtype != object:
+            inverse, triangle = inverse.astype(object), triangle.astype(object)
+        later = i + 1 + triangle[i, i + 1 :].nonzero()[0]
+        row = -(triangle[i, later] @ inverse[later, i:])
+        row[0] = denominator
+        common = gcd(int(triangle[i, i]), *row.tolist())
+        if (factor := int(triangle[i, i]) // common) > 1:
+            inverse[i + 1 :] *= factor
+            denominator, top = denominator * factor, top * factor
+        inverse[i, i:] = row // common
+        top = max(top, blocks.largest(inverse[i]))
+    return inverse, denominator
+
+
+def modular_hermite(matrix: Dense) -> Dense:
+    """The non-zero rows of the Hermite form.
+
+    A prime only proposes the pivot columns. They are kept once the exact relations of the other columns hold.
+    """
+    matrix = matrix[blocks.row_counts(matrix) > 0]
+    if not len(matrix):
+        return matrix
+    whole = blocks.to_flint(matrix)
+    for prime in _large_primes():
+        columns = _rank_profile(whole, prime)
+        if not len(columns):
+            continue
+        tall = matrix[:, columns]
+        rows = np.arange(len(tall))
+        if len(tall) > len(columns):
+            rows = _rank_profile(blocks.to_flint(tall.T), prime)
+        if len(columns) == matrix.shape[1]:
+            return _full_rank_hermite(tall, rows)
+        solution, denominator = blocks.to_flint(tall[rows]).solve(blocks.to_flint(matrix[rows])).numer_denom()
+        relations = blocks.from_flint(solution)
+        if (leading_columns(relations) == columns).all() and blocks.equal(
+            blocks.multiply(tall, relations), blocks.scale(matrix, int(denominator))
+        ):
+            lifted = blocks.multiply(_full_rank_hermite(tall, rows), relations)
+            return np.asarray(blocks.divide(lifted, int(denominator)))
+    raise AssertionError("only finitely many primes are unlucky")
+
+
+def _large_primes() -> Iterator[int]:
+    return (p for p in count(2**31 - 1, 2) if fmpz(p).is_prime())
+
+
+def _rank_profile(matrix: fmpz_mat, prime: int) -> Indices:
+    """The first columns that are a basis of the column space modulo ``prime``."""
+    echelon, rank = nmod_mat(matrix, prime).rref()
+    columns, j = [], 0
+    for i in range(rank):
+        while not echelon[i, j]:
+            j += 1
+        columns.append(j)
+    return np.array(columns, dtype=np.intp)
+
+
+def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
+    """The Hermite form of a lattice L of full rank, given rows that are independent.
+
+    The index of L divides D, a gcd of determinants. Let M be a divisor of D with the same primes. Then
+    L + Mℤⁿ = L as soon as, at each prime, M has all of D or more than the exponent of ℤⁿ/(L + Mℤⁿ).
+    """
+    square, extra = matrix[independent], np.delete(matrix, independent, axis=0)
+    D = abs(int(blocks.to_flint(square).det()))
+    if len(extra):
+        mixing = np.random.default_rng(0).integers(-3, 4, (len(square), len(extra)))
+        D = gcd(D, int(blocks.to_flint(blocks.subtract(square, blocks.multiply(mixing, extra))).det()))
+    unsettled = [p for p in _SMALL_PRIMES if D % p == 0]
+    is_smooth = pow(prod(unsettled), D.bit_length(), D) == 0
+    settled = 1
+    while is_smooth and (modulus := _share_modulus(settled, unsettled, D)):
+        form = _hermite_modulo(np.asarray(matrix % modulus, dtype=np.int64), modulus)
+        _, exponent = triangular_inverse(form)
+        remaining = [p for p in unsettled if (modulus // exponent) % p and (D // modulus) % p == 0]
+        if not remaining:
+            return form
+        if remaining == unsettled:
+            break
+        settled, unsettled = exponent // gcd(exponent, prod(remaining) ** 30), remaining
+    content = blocks.content(matrix)
+    form = blocks.from_flint(blocks.to_flint(blocks.divide(matrix, content)).hnf())[: len(square)]
+    return np.asarray(blocks.scale(form, content))
+
+
+def _share_modulus(settled: int, primes: list[int], D: int) -> int | None:
+    """A divisor of D that fits a word: ``settled`` times powers of all of ``primes``, raised in turn."""
+    modulus = settled * prod(primes)
+    if modulus >= SMALL:
+        return None
+    for p in primes * SMALL.bit_length():
+        if D % (modulus * p) == 0 and modulus * p < SMALL:
+            modulus *= p
+    return modulus
+
+
+def _hermite_modulo(work: Dense, modulus: int) -> Dense:
+    """The Hermite form of the rows together with ``modulus`` times the identity (Howell's method)."""
+    size = work.shape[1]
+    form = np.zeros((size, size), dtype=np.int64)
+    for j in range(size):
+        # ``work`` holds columns j onward of generators of the vectors that vanish before column j.
+        divisors = np.gcd(work[:, 0], modulus)
+        pivot, divisor = int(divisors.argmin()), int(np.gcd.reduce(divisors))
+        form[j, j] = divisor
+        if divisor < modulus:
+            row = work[pivot]
+            while (current := gcd(int(row[0]), modulus)) > divisor:
+                other = work[(work[:, 0] % current).argmax()]
+                goal = gcd(current, int(other[0]))
+                k = next(k for k in count(1) if gcd(int(row[0]) + k * int(other[0]), modulus) == goal)
+                row[:] = (row + k * other) % modulus
+            period = modulus // divisor
+            unit = next(
+                u for u in count(pow(int(row[0]) // divisor, -1, period), period) if gcd(u, modulus) == 1
+            )
+            form[j, j:] = row = row * (unit % modulus) % modulus
+            work = work - (work[:, :1] // divisor) * row
+            work[pivot] = period * row
+            work -= work // modulus * modulus
+        work = work[:, 1:]
+    for j in range(1, size):
+        form[:j, j] %= modulus
+        quotients = form[:j, j] // form[j, j]
+        above = quotients.nonzero()[0]
+        reduced = form[above, j:] - quotients[above, None] * form[j, j:]
+        form[above, j:] = reduced - reduced // modulus * modulus
+    return form

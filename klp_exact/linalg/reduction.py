@@ -1,0 +1,262 @@
+"""A triangular basis of the lattice that the rows of a matrix span: the fast route.
+
+Stages of ±1 pivots take most of the rank. When no ±1 is left, the rest is divided by its content and the
+search goes on, so stage k gives basis rows ``scale_k · (I | rest)``, where each scale divides the next.
+What still remains is the core, and goes to a Hermite form. Every row is reduced exactly; none is skipped.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+
+import numpy as np
+
+from klp_exact.linalg import blocks, core
+from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.linalg.hermite import HermiteBasis, hermite_rows
+from klp_exact.linalg.pivots import SMALL, Pivots, eliminated_pivots, triangular_pivots
+
+
+@dataclass(frozen=True)
+class Stage:
+    scale: int
+    #: The input's numbers of the columns that the stage starts with.
+    columns: Indices
+    pivots: Pivots
+
+
+class Reduction:
+    """The lattice of the rows of ``matrix``.
+
+    Columns from ``live`` on take part in every row operation, but are never divided and never pivots. With an
+    identity matrix there, they record the operations; of the methods, only `combinations` knows of them.
+    """
+
+    def __init__(self, matrix: Block, *, live: int | None = None) -> None:
+        self.width: int = matrix.shape[1]
+        self._riders = 0 if live is None else self.width - live
+        self.stages: list[Stage] = []
+        self._scale = 1
+        self._columns = np.arange(self.width)
+        self._rows = np.arange(matrix.shape[0])
+        self._used = np.zeros(matrix.shape[0], dtype=bool)
+        self._left = blocks.compact(matrix)
+        self._triangular_pays = True
+        while self._drop_zero_rows() and (self._pivot() or self._divide() or self._make_unit()):
+            pass
+
+    @property
+    def _live(self) -> int:
+        return len(self._columns) - self._riders
+
+    def _live_part(self) -> Block:
+        return self._left[:, : self._live] if self._riders else self._left
+
+    def _drop_zero_rows(self) -> bool:
+        keep = np.flatnonzero(blocks.row_counts(self._live_part()))
+        if len(keep) < len(self._rows):
+            self._left, self._rows = self._left[keep], self._rows[keep]
+        return bool(len(keep))
+
+    def _pivot(self) -> bool:
+        if blocks.largest(self._left) >= SMALL or not (np.abs(blocks.stored(self._live_part())) == 1).any():
+            return False
+        pivots = None
+        if self._triangular_pays and blocks.is_sparse(self._left):
+            pivots = triangular_pivots(self._left, self._live)
+            self._triangular_pays = len(pivots.rows) >= 32
+        if pivots is None or not len(pivots.rows):
+            pivots = eliminated_pivots(self._left, self._live)
+        self.stages.append(Stage(self._scale, self._columns, pivots))
+        self._used[self._rows[pivots.rows]] = True
+        self._left = pivots.clear(self._left)
+        self._columns = self._columns[pivots.free]
+        return True
+
+    def _divide(self) -> bool:
+        content = blocks.content(self._live_part())
+        if content == 1:
+            return False
+        self._left = self._divide_live(self._left, content)
+        self._scale *= content
+        return True
+
+    def _divide_live(self, block: Block, divisor: int) -> Block:
+        if divisor == 1 or not self._riders:
+            return blocks.divide(block, divisor)
+        return blocks.stack(
+            [blocks.divide(block[:, : -self._riders], divisor), block[:, -self._riders :]], axis=1
+        )
+
+    def _make_unit(self) -> bool:
+        """One step of Euclid's algorithm, in a column where it will end in ±1."""
+        if blocks.largest(self._left) >= 2**12:
+            return False
+        work = self._left = blocks.dense(self._left).copy()
+        coprime = np.flatnonzero(np.gcd.reduce(work[:, : self._live], axis=0) == 1)
+        if not len(coprime):
+            return False
+        column = work[:, coprime[np.abs(work[:, coprime]).max(axis=0).argmin()]]
+        while blocks.largest(work) < SMALL and not (np.abs(column) == 1).any():
+            rows = np.flatnonzero(column)
+            pivot = rows[np.lexsort([np.abs(work[rows]).sum(axis=1), np.abs(column[rows])])[0]]
+            divisor = column[pivot]
+            rows = rows[column[rows] % divisor != 0]
+            work[rows] -= np.outer((2 * column[rows] + divisor) // (2 * divisor), work[pivot])
+            self._used[self._rows[pivot]] = True
+        return True
+
+    @cached_property
+    def _core(self) -> HermiteBasis:
+        return HermiteBasis.of(self._left)
+
+    @property
+    def _staged_rank(self) -> int:
+        return sum(len(stage.pivots.rows) for stage in self.stages)
+
+    @cached_property
+    def rank(self) -> int:
+        rows, columns = self._left.shape
+        if rows and rows <= 2 * columns and not blocks.is_sparse(self._left):
+            return self._staged_rank + int(blocks.to_flint(self._left).rank())
+        return self._staged_rank + len(self._core.rows)
+
+    @property
+    def is_mostly_core(self) -> bool:
+        """Whether the pivots did little but inflate the entries, as in a dense random matrix."""
+        return 4 * self._staged_rank < min(self._left.shape)
+
+    def generators(self) -> Indices:
+        """Rows of the input that generate the whole lattice; seldom many more than its rank."""
+        return np.union1d(np.flatnonzero(self._used), self._rows[self._core.generators])
+
+    def pivot_columns(self) -> Indices:
+        """Columns of the input that are a basis of its column space, in the order of `basis`."""
+        staged = [stage.columns[stage.pivots.columns] for stage in self.stages]
+        return np.concatenate([*staged, self._columns[self._core.columns]])
+
+    def smith(self) -> dict[int, int]:
+        """Each non-zero invariant factor, in increasing order, with its multiplicity."""
+        factors: Counter[int] = Counter()
+        for stage in self.stages:
+            factors[stage.scale] += len(stage.pivots.rows)
+        factors.update(self._scale * factor for factor in core.invariant_factors(self._core.rows))
+        return dict(sorted(factors.items()))
+
+    def basis(self) -> Block:
+        """A basis of the lattice."""
+        scales = [*(stage.scale for stage in self.stages), self._scale]
+        return blocks.stack(list(map(blocks.scale, self._unscaled_rows(self._core.rows), scales)))
+
+    def saturation(self) -> Block:
+        """A basis of the integer vectors in the rational span of the lattice."""
+        return blocks.stack(self._unscaled_rows(core.saturation(self._core.rows)))
+
+    def _unscaled_rows(self, core_rows: Dense) -> list[Block]:
+        pieces = []
+        for stage in self.stages:
+            pivots = stage.pivots
+            rows = blocks.stack([blocks.identity(len(pivots.rows)), pivots.rest], axis=1)
+            places = stage.columns[np.concatenate([pivots.columns, pivots.free])]
+            pieces.append(blocks.spread_columns(rows, places, self.width))
+        return [*pieces, blocks.spread_columns(core_rows, self._columns, self.width)]
+
+    def hermite(self) -> Dense:
+        """The non-zero rows of the Hermite form."""
+        return hermite_rows(self.basis())
+
+    def kernel(self) -> Block:
+        """A basis, as rows, of all integer vectors that are orthogonal to the lattice."""
+        columns = len(self._columns)
+        if not len(self._rows):
+            vectors = blocks.identity(columns)
+        elif self.rank - self._staged_rank == columns:
+            vectors = np.zeros((0, columns), dtype=np.int64)
+        else:
+            vectors = core.kernel(self._core.rows)
+        for stage in reversed(self.stages):
+            pivots = stage.pivots
+            forced = -blocks.multiply(vectors, blocks.transpose(pivots.rest))
+            places = np.concatenate([pivots.columns, pivots.free])
+            vectors = blocks.stack([forced, vectors], axis=1)
+            vectors = blocks.compact(blocks.spread_columns(vectors, places, len(places)))
+        return vectors
+
+    def contains(self, matrix: Block) -> Dense:
+        """For each row of ``matrix``, whether it is in the lattice."""
+        inside = np.ones(matrix.shape[0], dtype=bool)
+        for stage in self.stages:
+            if stage.scale > 1:
+                inside &= blocks.divides_rows(stage.scale, matrix[:, stage.pivots.columns])
+            matrix = stage.pivots.clear(matrix)
+        if not len(self._rows):
+            return np.asarray(inside & (blocks.row_counts(matrix) == 0))
+        numerators, denominator, residue = self._core.coordinates(matrix)
+        inside &= blocks.divides_rows(denominator * self._scale, numerators)
+        return np.asarray(inside & (blocks.row_counts(residue) == 0))
+
+    def order(self, numerators: Dense, denominator: int) -> int | None:
+        """The least k ≥ 1 with k times the row ``numerators / denominator`` in the lattice, if there is one."""
+        coordinates = []
+        for stage in self.stages:
+            content = int(np.gcd.reduce(numerators[0, stage.pivots.columns]))
+            coordinates.append(Fraction(content, stage.scale * denominator))
+            numerators = blocks.dense(stage.pivots.clear(numerators))
+        last, divisor, residue = self._core.coordinates(numerators)
+        if blocks.largest(residue):
+            return None
+        coordinates += [Fraction(value, divisor * self._scale * denominator) for value in last[0].tolist()]
+        return lcm(*(value.denominator for value in coordinates))
+
+    def combinations(self, targets: Block) -> Block:
+        """The riding columns of a lattice vector for each row of ``targets``, which must be in the lattice."""
+        riders = np.zeros((targets.shape[0], self._riders), dtype=np.int64)
+        left, scale = blocks.stack([blocks.compact(targets), blocks.to_sparse(riders)], axis=1), 1
+        for stage in self.stages:
+            left, scale = stage.pivots.clear(self._divide_live(left, stage.scale // scale)), stage.scale
+        left = self._divide_live(left, self._scale // scale)
+        if len(self._rows):
+            form = hermite_rows(self._left)
+            form = form[blocks.row_counts(form[:, : self._live]) > 0]
+            numerators, denominator, _ = HermiteBasis(form, self._rows).coordinates(left)
+            left = blocks.subtract(left, blocks.multiply(blocks.divide(numerators, denominator), form))
+        return -left[:, self._live :]
+
+
+@dataclass(frozen=True)
+class Generators:
+    """Rows of a long matrix that generate its lattice: their numbers, their entries and their reduction."""
+
+    numbers: Indices
+    rows: Block
+    reduction: Reduction
+
+
+def reduce_batches(batches: Iterable[Block], width: int) -> Generators:
+    """Reduce a matrix that comes in pieces, holding only one piece and the generators found so far."""
+    numbers, rows = np.zeros(0, dtype=np.intp), np.zeros((0, width), dtype=np.int64)
+    reduction, start = Reduction(rows), 0
+    for batch in batches:
+        new = np.flatnonzero(~reduction.contains(batch))
+        if len(new):
+            rows = blocks.stack([rows, batch[new]])
+            reduction = Reduction(rows)
+            kept = reduction.generators()
+            numbers, rows = np.concatenate([numbers, start + new])[kept], rows[kept]
+        start += batch.shape[0]
+    return Generators(numbers, rows, reduction)
+
+
+def solve_rows(matrix: Block, targets: Block, reduction: Reduction | None = None) -> Block | None:
+    """An integer X with X·matrix = targets, or None if there is none."""
+    reduction = reduction or Reduction(matrix)
+    if not reduction.contains(targets).all():
+        return None
+    # Inside the row space, the pivot columns determine a vector.
+    rows, columns = reduction.generators(), reduction.pivot_columns()
+    recorded = blocks.stack([matrix[rows][:, columns], blocks.identity(len(rows))], axis=1)
+    solution = Reduction(recorded, live=len(columns)).combinations(targets[:, columns])
+    return blocks.spread_columns(blocks.compact(solution), rows, matrix.shape[0])
