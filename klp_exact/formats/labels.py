@@ -92,7 +92,7 @@ def _could_name_columns(cells: list[str], width: int) -> bool:
     """Whether a line of words may be a header, with or without a corner, and is not plainly a title."""
     if len(cells) == 1 < width:
         return width == 2 and bool(re.fullmatch(r"\D\d*|\[,1\]", cells[0]))
-    return len(cells) >= width - 1
+    return len(cells) >= width - 1 and cells[-1] != "="
 
 
 def _is_numbered_header(rows: list[Row]) -> bool:
