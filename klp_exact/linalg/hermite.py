@@ -10,6 +10,9 @@ from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.modular import leading_columns, modular_hermite, triangular_inverse
 from klp_exact.linalg.pivots import SMALL
 
+# Each round at least halves a column's least entry, so only long entries need more: FLINT's gcd is for those.
+_MAX_ROUNDS = 32
+
 
 def hermite_rows(matrix: Block) -> Dense:
     """The non-zero rows of the Hermite form.
@@ -35,7 +38,7 @@ def hermite_rows(matrix: Block) -> Dense:
 
 
 def _euclid(work: Dense, limit: int) -> tuple[int, int]:
-    """Bring leading columns to Hermite form in place, until an entry passes ``limit``.
+    """Bring leading columns to Hermite form in place, until an entry passes ``limit`` or a gcd is long.
 
     Returns the number of finished rows and columns. Below those rows, those columns are zero.
     """
@@ -56,7 +59,10 @@ def _euclid(work: Dense, limit: int) -> tuple[int, int]:
         if rank == len(work):
             break
         rows = rank + work[rank:, j].nonzero()[0]
+        rounds = 0
         while len(rows) > 1:
+            if (rounds := rounds + 1) > _MAX_ROUNDS:
+                return rank, j
             sizes = np.abs(work[rows, j])
             smallest = rows[sizes == sizes.min()]
             pivot = int(smallest[weights[smallest].argmin()])
@@ -110,7 +116,7 @@ class HermiteBasis:
         return triangular_inverse(self.rows[:, self.columns])
 
     def coordinates(self, matrix: Block) -> tuple[Dense, int, Block]:
-        """(C, d, R) with C/d the coordinates read off the pivot columns. R's row is 0 for a row in the span."""
+        """(C, d, R) with C/d the coordinates read off the pivot columns. R is 0 on rows in the span."""
         inverse, denominator = self.inverse
         numerators = blocks.dense(blocks.multiply(matrix[:, self.columns], inverse))
         others = np.delete(np.arange(self.rows.shape[1]), self.columns)
