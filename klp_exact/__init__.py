@@ -1,3 +1,43 @@
 """Exact linear algebra for the Kuperberg–Lovett–Peled theorem and ordered orthogonal arrays."""
 
+import importlib
+from typing import TYPE_CHECKING
+
+from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
+
+if TYPE_CHECKING:
+    from klp_exact.conditions import analyze
+    from klp_exact.families import oa, ooa, product
+    from klp_exact.formats import read_matrix
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "KLPError",
+    "LimitError",
+    "MissingExtraError",
+    "analyze",
+    "oa",
+    "ooa",
+    "product",
+    "read_matrix",
+]
+
+# Names are loaded on first use, so that a command pays only for the libraries it needs.
+_HOMES = {
+    "conditions": ("analyze",),
+    "families": ("oa", "ooa", "product"),
+    "formats": ("read_matrix",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

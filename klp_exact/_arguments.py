@@ -1,7 +1,9 @@
 """Checks on the arguments of public functions."""
 
+import math
 import operator
 import reprlib
+from numbers import Real
 from typing import SupportsIndex
 
 from klp_exact._digits import brief
@@ -16,3 +18,12 @@ def integer(name: str, value: object, *, at_least: int | None = None) -> int:
     if at_least is not None and number < at_least:
         raise InputError(f"{name} must be at least {at_least}, found {brief(number)}")
     return number
+
+
+def seconds(name: str, value: object) -> float:
+    """``value`` as a length of time."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value < math.inf:
+        raise InputError(
+            f"{name} must be a finite number of seconds, at least 0, found {reprlib.repr(value)}"
+        )
+    return float(value) if value < 1e9 else 1e9

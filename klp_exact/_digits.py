@@ -22,7 +22,7 @@ def brief(value: int | Fraction, *, width: int = 40) -> str:
     """
     if value.denominator != 1:
         return f"{brief(value.numerator, width=width)}/{brief(value.denominator, width=width)}"
-    digits = decimal(abs(value))
+    digits = decimal(abs(value.numerator))
     sign = "-" if value < 0 else ""
     if len(digits) <= width:
         return sign + digits

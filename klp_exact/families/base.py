@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from klp_exact._digits import brief
-from klp_exact.errors import LimitError
+from klp_exact.errors import InputError, LimitError
 
 if TYPE_CHECKING:
     import numpy as np
@@ -73,7 +73,7 @@ class Family(ABC):
         """Rows ``start`` to ``stop - 1``: a scipy ``csr_array`` of int64, or a numpy array of Python ints."""
 
     def symmetries(self) -> Sequence[NDArray[np.int64]]:
-        """Offered symmetries, each the array of the images of the row numbers. They are checked before use."""
+        """Offered symmetries, each an array of the images of the row numbers. They are checked before use."""
         return ()
 
     def basis_matrix(self) -> Block | None:
@@ -105,3 +105,10 @@ class Family(ABC):
 
     def __repr__(self) -> str:
         return f"{self.name}({', '.join(f'{key}={value}' for key, value in self.parameters.items())})"
+
+
+def check_family(family: object) -> None:
+    if not isinstance(family, Family):
+        raise InputError(
+            f"family must be a Family, such as ooa(2, 3, 2, 3), found a value of type {type(family).__name__}"
+        )

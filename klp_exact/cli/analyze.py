@@ -1,0 +1,44 @@
+"""``klp analyze``."""
+
+from collections.abc import Callable
+
+import click
+
+from klp_exact.cli.families import FAMILY_HELP, Command, family_argument
+from klp_exact.cli.output import json_option, show
+from klp_exact.conditions.analysis import METHODS, Method, analyze
+from klp_exact.families import Family
+
+budget_option = click.option(
+    "--budget",
+    type=float,
+    default=10.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Time for the generic route's searches; what they leave open is a proven interval.",
+)
+
+
+def method_option(default: Method) -> Callable[[Command], Command]:
+    return click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default=default,
+        show_default=True,
+        help="generic: from the matrix alone. structured: from proven formulas. auto: formulas, if any.",
+    )
+
+
+@click.command("analyze", epilog=FAMILY_HELP)
+@family_argument
+@method_option("auto")
+@budget_option
+@json_option
+def analyze_command(family: Family, method: Method, budget: float, as_json: bool) -> None:
+    """dim V, the Smith form, conditions (C1)-(C5) and the least constants of a family.
+
+    \b
+    Example:
+      klp analyze ooa -q 2 -n 3 -r 2 -t 3 --method generic
+    """
+    show(analyze(family, method=method, budget=budget), as_json=as_json)

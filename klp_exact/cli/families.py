@@ -1,0 +1,95 @@
+"""The words and flags that name a family."""
+
+import functools
+import re
+import reprlib
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import click
+
+from klp_exact._digits import brief, parse_integer
+from klp_exact.errors import InputError
+from klp_exact.families import Family, product
+from klp_exact.families.registry import FAMILIES, named_family
+
+Command = Callable[..., Any]
+
+MEANINGS = {
+    "q": "Number of symbols, or the size of the field.",
+    "n": "Number of blocks or columns, the degree, or the dimension.",
+    "r": "Columns in a block.",
+    "t": "Strength.",
+}
+
+FAMILY_HELP = """\b
+Families:
+  ooa -q Q -n N -r R -t T       ordered orthogonal arrays
+  oa -q Q -n N -t T             orthogonal arrays
+  product --levels 2,3,4 --faces "1,2 2,3 1,3"
+"""
+
+
+def whole_number(flag: str, text: str) -> int:
+    number = parse_integer(text.strip())
+    if number is None:
+        raise InputError(f"{flag} must be an integer, found {reprlib.repr(text)}")
+    return number
+
+
+def decorated(command: Command, parameters: Sequence[Callable[[Command], Command]]) -> Command:
+    for parameter in reversed(parameters):
+        command = parameter(command)
+    return command
+
+
+def check_flags(name: str, needed: Sequence[str], given: Mapping[str, object]) -> None:
+    """Exactly the flags ``needed`` must have a value."""
+
+    def flag(key: str) -> str:
+        return f"-{key}" if len(key) == 1 else f"--{key}"
+
+    takes = f"{name} takes {' '.join(map(flag, needed))}"
+    if missing := [flag(key) for key in needed if given[key] is None]:
+        raise InputError(
+            f"{takes}, but {' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing"
+        )
+    if extra := [flag(key) for key, value in given.items() if value is not None and key not in needed]:
+        raise InputError(f"{takes}, but not {' or '.join(extra)}")
+
+
+def _product(levels: str, faces: str) -> Family:
+    sizes = [whole_number("each of --levels", word) for word in re.split(r"\s*,\s*|\s+", levels.strip())]
+    words = re.sub(r"\s*,\s*", ",", faces).replace(";", " ").split()
+    listed = [[whole_number("each coordinate in --faces", i) for i in word.split(",")] for word in words]
+    for face in listed:
+        if outside := [i for i in face if not 1 <= i <= len(sizes)]:
+            raise InputError(f"--faces counts coordinates from 1 to {len(sizes)}, found {brief(outside[0])}")
+        if len(set(face)) < len(face):
+            raise InputError(f"a face in --faces must not repeat a coordinate, found {reprlib.repr(face)}")
+    return product(sizes, [[i - 1 for i in face] for face in listed])
+
+
+def family_argument(command: Command) -> Command:
+    """Add FAMILY and the flags of every family, and pass the result on as ``family``."""
+
+    @functools.wraps(command)
+    def building(*arguments: Any, family: str, **options: Any) -> Any:
+        given = {key: options.pop(key) for key in (*MEANINGS, "levels", "faces")}
+        if family == "product":
+            check_flags(family, ("levels", "faces"), given)
+            return command(*arguments, family=_product(given["levels"], given["faces"]), **options)
+        names = FAMILIES[family][1]
+        check_flags(family, names, given)
+        values = {key: whole_number(f"-{key}", given[key]) for key in names}
+        return command(*arguments, family=named_family(family, values), **options)
+
+    return decorated(
+        building,
+        [
+            click.argument("family", type=click.Choice([*FAMILIES, "product"]), metavar="FAMILY"),
+            *(click.option(f"-{key}", metavar=key.upper(), help=text) for key, text in MEANINGS.items()),
+            click.option("--levels", metavar="LIST", help="The size of each alphabet, as in 2,3,4."),
+            click.option("--faces", metavar="LISTS", help='Sets of coordinates from 1, as in "1,2 2,3".'),
+        ],
+    )

@@ -1,0 +1,36 @@
+"""(C4): the least c2, the last successive minimum of V ∩ ℤ^X in ℓ∞."""
+
+from collections.abc import Sequence
+
+from klp_exact.conditions.minima import MinimumSearch
+from klp_exact.conditions.space import Space
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Indices
+from klp_exact.linalg.reduction import Reduction
+from klp_exact.search.budget import Budget
+from klp_exact.search.enumeration import MAX_RANK
+from klp_exact.search.moves import lll
+from klp_exact.search.short_basis import ShortBasis
+from klp_exact.search.vectors import Norm, Vectors, primitive_rows
+
+
+def search_c2(space: Space, symmetries: Sequence[Indices], budget: Budget) -> MinimumSearch:
+    """Start from the columns; then LLL, local moves and orbits from above, and enumeration from below."""
+    functions = blocks.transpose(space.basis)
+    basis = Vectors(space.dimension, lambda i: blocks.sparse_rows(functions[[i]])[0])
+    search = MinimumSearch(
+        ShortBasis(basis, max(1, blocks.largest(functions)), space.size, Norm.MAX, symmetries)
+    )
+    if not search.is_open:
+        return search
+    with budget.share(0.4):
+        budget.spend(space.size * space.matrix.shape[1] / 3)
+        search.best.offer(blocks.sparse_rows(primitive_rows(blocks.transpose(space.matrix))), budget)
+        if search.is_open:
+            lattice = lll(Reduction(functions).saturation(), budget)
+            search.best.offer(blocks.sparse_rows(lattice), budget)
+            with budget.share(0.3):
+                search.polish(budget)
+            if space.dimension <= MAX_RANK:
+                search.enumerate(lattice, budget)
+    return search

@@ -1,0 +1,93 @@
+"""The last successive minimum of a lattice: what the searches for c2 and c3 share."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Dense
+from klp_exact.search.budget import Budget
+from klp_exact.search.enumeration import SplitBasis, ever_shorter
+from klp_exact.search.moves import LocalMoves
+from klp_exact.search.short_basis import ShortBasis
+from klp_exact.search.vectors import Vector
+
+
+@dataclass(frozen=True)
+class DualProof:
+    """For an integer function f outside V, and h = basis·numerators/denominator in V: c3 ≥ 1/‖f − h‖∞.
+
+    Some vector v of any basis of V⊥ has ⟨f − h, v⟩ = ⟨f, v⟩ ≠ 0, and that is an integer.
+    """
+
+    bound: int
+    function: Vector
+    numerators: Dense
+    denominator: int
+
+
+@dataclass(frozen=True)
+class CollisionProof:
+    """Every vector of V⊥ with ℓ1 norm under ``bound`` is orthogonal to ``function``, which is outside V."""
+
+    bound: int
+    function: Vector
+
+
+@dataclass(frozen=True)
+class EnumerationProof:
+    """Every lattice vector with norm under ``bound`` lies in the inner part of ``basis``."""
+
+    bound: int
+    basis: SplitBasis
+
+
+Proof = DualProof | CollisionProof | EnumerationProof
+
+
+@dataclass
+class MinimumSearch:
+    """An interval that holds the minimum: a basis for its upper end, and the proofs of lower bounds."""
+
+    best: ShortBasis
+    #: Every norm is a multiple of this.
+    step: int = 1
+    proofs: list[Proof] = field(default_factory=list)
+
+    @property
+    def lower(self) -> int:
+        bound = max((proof.bound for proof in self.proofs), default=1)
+        return min(bound + -bound % self.step, self.best.upper)
+
+    @property
+    def is_open(self) -> bool:
+        return self.lower < self.best.upper
+
+    def polish(self, budget: Budget) -> None:
+        """Local moves on the basis, shortest vector first, for as long as they help."""
+        best, before = self.best, None
+        while self.is_open and before != best.state:
+            before = best.state
+            budget.spend(len(best.basis) * (20 + best.length / 50))
+            basis = sorted(best.basis, key=best.norm.of)
+            moves = LocalMoves([*best.shorter, *basis], best.length, best.norm)
+            shortened: list[Vector] = []
+            with budget.share(0.5):
+                shortened.extend(moves.shorten(vector, budget) for vector in basis)
+            best.offer(shortened, budget)
+
+    def enumerate(self, lattice: Dense, budget: Budget) -> None:
+        """Close the interval by exhaustive search of ``lattice``, a basis of all the integer vectors."""
+        best = self.best
+        while self.is_open:
+            before = best.state
+            basis = SplitBasis.of(lattice, blocks.from_sparse_rows(best.shorter, best.length), budget)
+            least = best.upper
+            found: list[Vector] = []
+            with budget.share(0.9):
+                found.extend(ever_shorter(basis, best.norm, best.upper - self.step + 1, budget))
+                least = best.norm.of(found[-1]) if found else least
+                self.proofs.append(EnumerationProof(least, basis))
+            best.offer([*found, *blocks.sparse_rows(np.asarray(basis.rows))], budget)
+            if best.state == before:
+                return

@@ -1,0 +1,86 @@
+"""The space V that the columns of a matrix span, with what the generic route derives from it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.linalg.reduction import Reduction, solve_rows
+
+
+class Space:
+    """A matrix with a row for each point. Functions on the points are columns; vectors of V⊥ are rows."""
+
+    def __init__(self, matrix: Block) -> None:
+        self.matrix = blocks.compact(matrix)
+        self.size: int = matrix.shape[0]
+        self.reduction = Reduction(self.matrix)
+        self.smith = self.reduction.smith()
+        self.dimension = sum(self.smith.values())
+
+    @cached_property
+    def columns(self) -> Indices:
+        """The columns that make up `basis`."""
+        return np.sort(self.reduction.pivot_columns())
+
+    @cached_property
+    def basis(self) -> Block:
+        """Independent columns that span V."""
+        return self.matrix if self.dimension == self.matrix.shape[1] else self.matrix[:, self.columns]
+
+    @cached_property
+    def decoders(self) -> tuple[Block, int]:
+        """(Γ, m) with Γ·basis = m·I, for the least m ≥ 1."""
+        return scaled_left_inverse(self.basis, self.reduction.generators())
+
+    def coefficients(self, functions: Block) -> tuple[Block, Block]:
+        """(Y, R) with m·functions = basis·Y + R for the m of `decoders`. R is 0 on the functions in V."""
+        decoders, m = self.decoders
+        coefficients = blocks.multiply(decoders, functions)
+        return coefficients, blocks.subtract(
+            blocks.scale(functions, m), blocks.multiply(self.basis, coefficients)
+        )
+
+    def contains(self, functions: Block) -> Dense:
+        """For each column, whether it lies in V."""
+        step = max(1, 20_000_000 // self.size)
+        pieces = (functions[:, start : start + step] for start in range(0, functions.shape[1], step))
+        counts = [blocks.row_counts(blocks.transpose(self.coefficients(piece)[1])) for piece in pieces]
+        return np.asarray(np.concatenate([np.zeros(0, dtype=np.intp), *counts]) == 0)
+
+    def annihilates(self, vectors: Block) -> Dense:
+        """For each row, whether it lies in V⊥."""
+        return np.asarray(blocks.row_counts(blocks.multiply(vectors, self.basis)) == 0)
+
+    def perp_vector(self, function: Dense) -> dict[int, int] | None:
+        """A vector of V⊥ that is not orthogonal to the column ``function``, or None if that lies in V."""
+        _, residue = self.coefficients(function)
+        points = np.flatnonzero(blocks.row_counts(residue))
+        if not len(points):
+            return None
+        return blocks.sparse_rows(relations(self.basis, *self.decoders, points[:1]))[0]
+
+    @cached_property
+    def has_constants(self) -> bool:
+        return bool(self.contains(np.ones((self.size, 1), dtype=np.int64))[0])
+
+    @cached_property
+    def perp_lattice(self) -> Block:
+        """A basis, as rows, of the integer vectors of V⊥."""
+        return Reduction(blocks.transpose(self.basis)).kernel()
+
+
+def scaled_left_inverse(basis: Block, points: Indices) -> tuple[Block, int]:
+    """(Γ, m) with Γ·basis = m·I and m ≥ 1 least, for Γ supported on ``points``, whose rows have full rank."""
+    rows = basis[points]
+    reduction = Reduction(rows)
+    m = max(reduction.smith(), default=1)
+    inverse = solve_rows(rows, blocks.scale(blocks.identity(basis.shape[1]), m), reduction)
+    return blocks.spread_columns(inverse, points, basis.shape[0]), m
+
+
+def relations(basis: Block, decoders: Block, m: int, points: Indices) -> Block:
+    """The vector m·δ_x − Σ φ_a(x) γ_a of V⊥ for each of the points x, as in the proof of Lemma 2."""
+    units = blocks.spread_columns(blocks.identity(len(points)), points, basis.shape[0])
+    return blocks.subtract(blocks.scale(units, m), blocks.multiply(basis[points], decoders))

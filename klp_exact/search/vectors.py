@@ -1,0 +1,75 @@
+"""Sparse integer vectors, their two norms, and permutations acting on them."""
+
+from collections.abc import Callable, Sequence
+from enum import Enum
+from typing import TypeAlias, overload
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block, Dense, Indices
+
+#: A map from position to non-zero entry.
+Vector: TypeAlias = dict[int, int]
+
+
+class Norm(Enum):
+    SUM = "ℓ1"
+    MAX = "ℓ∞"
+
+    def of(self, vector: Vector) -> int:
+        sizes = map(abs, vector.values())
+        return sum(sizes) if self is Norm.SUM else max(sizes, default=0)
+
+    def of_entries(self, entries: Sequence[int]) -> int:
+        return sum(map(abs, entries)) if self is Norm.SUM else max(map(abs, entries))
+
+    @property
+    def dual(self) -> "Norm":
+        return Norm.MAX if self is Norm.SUM else Norm.SUM
+
+
+class Vectors(Sequence[Vector]):
+    """Vectors that are worked out when they are asked for."""
+
+    def __init__(self, count: int, item: Callable[[int], Vector]) -> None:
+        self._count, self._item = count, item
+
+    def __len__(self) -> int:
+        return self._count
+
+    @overload
+    def __getitem__(self, index: int) -> Vector: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Vector]: ...
+    def __getitem__(self, index: int | slice) -> Vector | list[Vector]:
+        chosen = range(self._count)[index]
+        return self._item(chosen) if isinstance(chosen, int) else list(map(self._item, chosen))
+
+    def __repr__(self) -> str:
+        return f"<{self._count} vectors>"
+
+
+def moved(vector: Vector, permutation: Sequence[int]) -> Vector:
+    return {permutation[x]: value for x, value in vector.items()}
+
+
+def primitive_rows(block: Block) -> Dense:
+    """Each non-zero row divided by the gcd of its entries."""
+    rows = blocks.dense(block)
+    rows = rows[blocks.row_counts(rows) > 0]
+    return np.asarray(blocks.narrow(rows // np.abs(np.gcd.reduce(rows, axis=1, keepdims=True))))
+
+
+def orbit_labels(permutations: Sequence[Indices], size: int) -> Indices:
+    """For each point, the number of its orbit under the group that the permutations generate."""
+    sources = np.tile(np.arange(size), len(permutations))
+    targets = np.concatenate([np.zeros(0, dtype=np.intp), *permutations])
+    graph = sparse.csr_array((np.ones(len(sources), dtype=bool), (sources, targets)), shape=(size, size))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+
+
+def orbit_representatives(permutations: Sequence[Indices], size: int) -> Indices:
+    return np.asarray(np.unique(orbit_labels(permutations, size), return_index=True)[1], dtype=np.intp)
