@@ -143,7 +143,8 @@ def divide(block: Block, divisor: int) -> Block:
         return block
     if divisor >= WORD or not is_sparse(block):
         return narrow((dense(block).astype(object) if divisor >= WORD else block) // divisor)
-    return sparse.csr_array((block.data // divisor, block.indices, block.indptr), shape=block.shape)
+    # scipy sorts a row in place, even in abs(), so two blocks must never share only some of their arrays.
+    return sparse.csr_array((block.data // divisor, block.indices, block.indptr), block.shape, copy=True)
 
 
 def subtract(left: Block, right: Block) -> Block:
@@ -224,7 +225,8 @@ def from_sparse_rows(rows: Sequence[dict[int, int]], columns: int) -> Block:
 def spread_columns(block: Block, places: Indices, width: int) -> Block:
     """The block with column j moved to column ``places[j]`` of ``width`` columns; the others are zero."""
     if is_sparse(block):
-        return sparse.csr_array((block.data, places[block.indices], block.indptr), (block.shape[0], width))
+        arrays = (block.data, places[block.indices], block.indptr)
+        return sparse.csr_array(arrays, (block.shape[0], width), copy=True)
     check_dense_size(block.shape[0], width)
     result = np.zeros((block.shape[0], width), dtype=block.dtype)
     result[:, places] = block

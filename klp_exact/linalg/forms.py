@@ -63,7 +63,7 @@ def smith_form(matrix: MatrixLike) -> SmithForm:
 
 
 def hermite_form(matrix: MatrixLike) -> fmpz_mat:
-    """The non-zero rows of the row Hermite form: pivots are positive, and the entries above lie in [0, pivot).
+    """The non-zero rows of the row Hermite form: pivots are positive, and entries above lie in [0, pivot).
 
     >>> hermite_form([[4, 6, 2], [0, 0, 10], [0, 5, 3]]).tolist()
     [[4, 1, 9], [0, 5, 3], [0, 0, 10]]

@@ -53,7 +53,7 @@ def as_scaled_columns(matrix: MatrixLike, name: str = "matrix") -> tuple[Block, 
 def as_scaled_vector(vector: VectorLike, length: int, name: str = "vector") -> tuple[Dense, int]:
     """A rational vector as one row of numerators and their least common denominator."""
     if sparse.issparse(vector):
-        vector = vector.toarray()
+        vector = blocks.dense(vector)
     is_matrix = hasattr(vector, "nrows") or len(getattr(vector, "shape", ())) == 2
     entries = blocks.dense(_exact_entries(vector if is_matrix else [vector], name))
     if 1 not in entries.shape or entries.size != length:
@@ -114,9 +114,9 @@ def _listed(value: object, name: str, items: str) -> list[Any]:
 def _from_sparse(matrix: Any, name: str) -> Block:
     if matrix.ndim != 2:
         raise InputError(f"{name} must have two dimensions, found shape {matrix.shape}")
-    if matrix.format == "csr" and matrix.dtype == np.int64 and matrix.has_canonical_format:
-        if matrix.data.all() and blocks.largest(matrix) < blocks.WORD:
-            return sparse.csr_array(matrix)
+    is_canonical = matrix.format == "csr" and matrix.dtype == np.int64 and matrix.has_canonical_format
+    if is_canonical and matrix.data.all() and blocks.largest(matrix) < blocks.WORD:
+        return sparse.csr_array(matrix)
     entries = matrix.tocoo()
     # Repeated coordinates are added up only once they are wide enough not to wrap around.
     values = _from_numpy(entries.data.reshape(1, -1), f"the stored entries of {name}")[0]

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from itertools import count
 from math import gcd, prod
+from typing import Any
 
 import numpy as np
 from flint import fmpz, fmpz_mat, nmod_mat
 
 from klp_exact.linalg import blocks
-from klp_exact.linalg.blocks import Dense, Indices
+from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.pivots import SMALL
 
 _SMALL_PRIMES = [p for p in range(2, 1000) if fmpz(p).is_prime()]
@@ -59,14 +60,20 @@ def modular_hermite(matrix: Dense) -> Dense:
             rows = _rank_profile(blocks.to_flint(tall.T), prime)
         if len(columns) == matrix.shape[1]:
             return _full_rank_hermite(tall, rows)
-        solution, denominator = blocks.to_flint(tall[rows]).solve(blocks.to_flint(matrix[rows])).numer_denom()
-        relations = blocks.from_flint(solution)
+        relations, denominator = _solve(tall[rows], matrix[rows])
         if (leading_columns(relations) == columns).all() and blocks.equal(
-            blocks.multiply(tall, relations), blocks.scale(matrix, int(denominator))
+            blocks.multiply(tall, relations), blocks.scale(matrix, denominator)
         ):
             lifted = blocks.multiply(_full_rank_hermite(tall, rows), relations)
-            return np.asarray(blocks.divide(lifted, int(denominator)))
+            return np.asarray(blocks.divide(lifted, denominator))
     raise AssertionError("only finitely many primes are unlucky")
+
+
+def _solve(square: Dense, right: Block) -> tuple[Dense, int]:
+    """(Y, d) with square·Y = d·right and d ≥ 1 least."""
+    solution: Any = blocks.to_flint(square).solve(blocks.to_flint(right))
+    numerators, denominator = solution.numer_denom()
+    return blocks.from_flint(numerators), int(denominator)
 
 
 def _large_primes() -> Iterator[int]:
@@ -108,8 +115,23 @@ def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
             break
         settled, unsettled = exponent // gcd(exponent, prod(remaining) ** 30), remaining
     content = blocks.content(matrix)
-    form = blocks.from_flint(blocks.to_flint(blocks.divide(matrix, content)).hnf())[: len(square)]
+    matrix, D = blocks.divide(matrix, content), D // content ** len(square)
+    if exponent := _small_exponent(matrix[independent], D):
+        form = blocks.narrow(_hermite_modulo(matrix.astype(object) % exponent, exponent))
+    else:
+        form = blocks.from_flint(blocks.to_flint(matrix).hnf())[: len(square)]
     return np.asarray(blocks.scale(form, content))
+
+
+def _small_exponent(square: Dense, D: int) -> int:
+    """The gcd of D and the denominator of the inverse, or 0 if that seems to be most of D.
+
+    FLINT is quick when the quotient by the lattice is nearly cyclic, and slow when it is far from it.
+    """
+    probe = np.random.default_rng(0).integers(0, SMALL, (len(square), 1))
+    if D < SMALL or gcd(D, _solve(square, probe)[1]) ** 3 > D**2:
+        return 0
+    return gcd(D, _solve(square, blocks.identity(len(square)))[1])
 
 
 def _share_modulus(settled: int, primes: list[int], D: int) -> int | None:
@@ -124,9 +146,12 @@ def _share_modulus(settled: int, primes: list[int], D: int) -> int | None:
 
 
 def _hermite_modulo(work: Dense, modulus: int) -> Dense:
-    """The Hermite form of the rows together with ``modulus`` times the identity (Howell's method)."""
+    """The Hermite form of the rows together with ``modulus`` times the identity (Howell's method).
+
+    It overwrites ``work``, whose entries lie in [0, modulus): Python ints unless the modulus is below SMALL.
+    """
     size = work.shape[1]
-    form = np.zeros((size, size), dtype=np.int64)
+    form: Dense = np.zeros((size, size), dtype=work.dtype)
     for j in range(size):
         # ``work`` holds columns j onward of generators of the vectors that vanish before column j.
         divisors = np.gcd(work[:, 0], modulus)
@@ -144,9 +169,10 @@ def _hermite_modulo(work: Dense, modulus: int) -> Dense:
                 u for u in count(pow(int(row[0]) // divisor, -1, period), period) if gcd(u, modulus) == 1
             )
             form[j, j:] = row = row * (unit % modulus) % modulus
-            work = work - (work[:, :1] // divisor) * row
-            work[pivot] = period * row
-            work -= work // modulus * modulus
+            changed = work[:, 0].nonzero()[0]
+            updated = work[changed] - (work[changed, :1] // divisor) * row
+            work[changed] = updated - updated // modulus * modulus
+            work[pivot] = period * row % modulus
         work = work[:, 1:]
     for j in range(1, size):
         form[:j, j] %= modulus

@@ -127,7 +127,7 @@ class Reduction:
     @property
     def is_mostly_core(self) -> bool:
         """Whether the pivots did little but inflate the entries, as in a dense random matrix."""
-        return 4 * self._staged_rank < min(self._left.shape)
+        return bool(4 * self._staged_rank < min(self._left.shape))
 
     def generators(self) -> Indices:
         """Rows of the input that generate the whole lattice; seldom many more than its rank."""
@@ -199,7 +199,7 @@ class Reduction:
         return np.asarray(inside & (blocks.row_counts(residue) == 0))
 
     def order(self, numerators: Dense, denominator: int) -> int | None:
-        """The least k ≥ 1 with k times the row ``numerators / denominator`` in the lattice, if there is one."""
+        """The least k ≥ 1 with k times the row ``numerators / denominator`` in the lattice, or None."""
         coordinates = []
         for stage in self.stages:
             content = int(np.gcd.reduce(numerators[0, stage.pivots.columns]))
@@ -212,7 +212,7 @@ class Reduction:
         return lcm(*(value.denominator for value in coordinates))
 
     def combinations(self, targets: Block) -> Block:
-        """The riding columns of a lattice vector for each row of ``targets``, which must be in the lattice."""
+        """The riding columns of a lattice vector for each row of ``targets``, all in the lattice."""
         riders = np.zeros((targets.shape[0], self._riders), dtype=np.int64)
         left, scale = blocks.stack([blocks.compact(targets), blocks.to_sparse(riders)], axis=1), 1
         for stage in self.stages:

@@ -204,8 +204,8 @@ def test_every_answer(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_hermite_modulo_a_number(seed):
     rng = random.Random(seed)
-    modulus = rng.choice([1, 2, 12, 360, 30030, 2**29, 2**30 - 1, 6**11])
+    modulus = rng.choice([1, 2, 12, 360, 30030, 2**29, 2**30 - 1, 6**11, 30**40])
     m, n = rng.randint(1, 7), rng.randint(1, 6)
     A = table(m, n, lambda: rng.randrange(modulus) * rng.choice([0, 1, 2, 3, 4, 5, 6, 9]) % modulus)
-    expected = flint(np.vstack([A, modulus * np.eye(n, dtype=int)])).hnf().tolist()[:n]
-    assert _hermite_modulo(A.astype(np.int64), modulus).tolist() == expected
+    expected = flint(np.vstack([A, modulus * np.eye(n, dtype=object)])).hnf().tolist()[:n]
+    assert _hermite_modulo(blocks.narrow(A) if modulus < 2**30 else A, modulus).tolist() == expected
