@@ -29,9 +29,9 @@ def check_fits(family: Family) -> None:
     if size > MAX_POINTS or min(size, functions) > MAX_DIMENSION or family.nonzeros > MAX_MATRIX_NONZEROS:
         way_out = "; --method structured answers at once" if family.closed_forms() is not None else ""
         raise LimitError(
-            f"the generic route needs the whole matrix of {family}, which is "
-            f"{brief(size)} × {brief(functions)} with {brief(family.nonzeros)} non-zero entries. Its limits are {MAX_POINTS} points, "
-            f"{MAX_DIMENSION} on the shorter side and {MAX_MATRIX_NONZEROS} non-zero entries{way_out}"
+            f"the generic route needs the whole matrix of {family}, which is {brief(size)} × "
+            f"{brief(functions)} with {brief(family.nonzeros)} non-zero entries. Its limits are {MAX_POINTS} "
+            f"points, {MAX_DIMENSION} on the shorter side and {MAX_MATRIX_NONZEROS} non-zero entries{way_out}"
         )
 
 
