@@ -25,7 +25,7 @@ def test_encodings_and_newlines(tmp_path, encoding, newline):
         (b"1 2\n3\x004 5 6 7", "line 2.*binary"),
         (b"1 2\n\x1a3 4", "line 2.*binary"),
         ("1 2".encode("utf-16")[:-1], "damaged"),
-        (gzip.compress(b"1 2\n" * 50)[:-6], "cut short"),
+        (gzip.compress(b"1 2\n" * 50, mtime=0)[:-6], "cut short"),
     ],
 )
 def test_refusals(tmp_path, data, message):
