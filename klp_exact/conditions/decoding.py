@@ -19,6 +19,7 @@ from klp_exact.conditions.space import Space
 from klp_exact.conditions.symmetry import column_permutation
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Dense, Indices
+from klp_exact.linalg.solving import solve_rows
 from klp_exact.search.budget import Budget
 from klp_exact.search.enumeration import MAX_RANK, SplitBasis, ever_shorter
 from klp_exact.search.linear_programs import fits_floats, least_sum_norm, roundings, short_integer_solution
@@ -43,7 +44,11 @@ class DecoderSearch:
     def __init__(self, space: Space, symmetries: Sequence[Indices], relations: Sequence[Vector]) -> None:
         self._space, self._relations = space, relations
         self._symmetries = symmetries
-        decoders, self.least_m = space.decoders
+        self.least_m = max(space.smith)
+        decoders, m = space.inverse
+        if m != self.least_m:
+            targets = blocks.scale(blocks.identity(space.dimension), self.least_m)
+            decoders = solve_rows(space.matrix, targets, space.reduction)
         self._first = blocks.sparse_rows(decoders)
         self.best = Decoders(self.least_m, self._first)
         self.upper = max(map(_norm, self._first))

@@ -6,7 +6,8 @@ from klp_exact.conditions.results import Constant
 from klp_exact.conditions.space import Space
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense
-from klp_exact.linalg.reduction import Reduction, solve_rows
+from klp_exact.linalg.reduction import Reduction
+from klp_exact.linalg.solving import solve_rows
 from klp_exact.search.vectors import Vector
 
 

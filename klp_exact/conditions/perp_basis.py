@@ -12,11 +12,9 @@ from klp_exact.linalg.blocks import Block, Indices
 from klp_exact.search.budget import Budget
 from klp_exact.search.enumeration import MAX_RANK
 from klp_exact.search.moves import lll
-from klp_exact.search.short_basis import ShortBasis
+from klp_exact.search.short_basis import MAX_BITS_LENGTH, ShortBasis
 from klp_exact.search.vectors import Norm
 
-#: Past this many points, c3 keeps the interval that the first basis gives.
-MAX_SEARCH_POINTS = 20_000
 _MAX_LLL_POINTS = 260
 _MAX_POLISH_POINTS = 3000
 
@@ -29,7 +27,7 @@ def search_c3(
     ``factors`` are functions of V whose products are worth trying in the dual argument.
     """
     basis, upper = first_basis(space)
-    searchable = space.size <= MAX_SEARCH_POINTS
+    searchable = space.size <= MAX_BITS_LENGTH
     best = ShortBasis(basis, upper, space.size, Norm.SUM, symmetries if searchable else ())
     # The entries of a vector orthogonal to the constants add up to 0, so its norm is even.
     search = MinimumSearch(best, step=2 if space.has_constants else 1)

@@ -11,7 +11,8 @@ from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.reduction import Reduction
 from klp_exact.search.budget import Budget
 from klp_exact.search.collisions import CollisionSearch
-from klp_exact.search.linear_programs import closest_in_max_norm, fits_floats, roundings
+from klp_exact.search.linear_programs import fits_floats, least_sum_norm, roundings
+from klp_exact.search.vectors import primitive_rows
 
 _CANDIDATES = 300
 _PROGRAMS = 3
@@ -78,13 +79,20 @@ def _most_promising(space: Space, candidates: Dense, lower: int, budget: Budget)
 
 
 def _prove_dual_bound(space: Space, search: MinimumSearch, function: Dense, budget: Budget) -> None:
-    coefficients = closest_in_max_norm(space.basis, function, budget)
-    for numerators, denominator in roundings(coefficients) if coefficients is not None else ():
+    """Find the least real v in V⊥ with ⟨f, v⟩ = 1. The dual solution is the nearest function of V."""
+    columns = blocks.stack([space.basis, function[:, None]], axis=1)
+    solution = least_sum_norm(columns, np.append(np.zeros(space.dimension), 1), budget)
+    if solution is None or solution[1][-1] < 1e-9:
+        return
+    primal, dual = solution
+    for numerators, denominator in roundings(-dual[:-1] / dual[-1]):
         nearby = blocks.multiply(space.basis, numerators)
         distance = blocks.largest(blocks.subtract(blocks.scale(function[:, None], denominator), nearby))
         if (bound := -(-denominator // distance)) > search.lower:
             vector = blocks.sparse_rows(function[None, :])[0]
             search.proofs.append(DualProof(bound, vector, numerators, denominator))
+    vectors = blocks.stack([numerators.T for numerators, _ in roundings(primal)])
+    search.best.offer(blocks.sparse_rows(primitive_rows(vectors[space.annihilates(vectors)])), budget)
 
 
 def try_collisions(

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from klp_exact.conditions.space import Space, relations, scaled_left_inverse
+from klp_exact.conditions.space import Space
 from klp_exact.linalg import blocks
-from klp_exact.linalg.reduction import Reduction
 from klp_exact.search.budget import Budget
 from klp_exact.search.moves import circuits, similar_rows_together, window_relations
 from klp_exact.search.short_basis import ShortBasis
@@ -18,11 +17,7 @@ _MAX_LISTED_ENTRIES = 30_000_000
 
 def first_basis(space: Space) -> tuple[Sequence[Vector], int]:
     """A basis of V⊥ and its largest ℓ1 norm: each other point's relation with dim V independent points."""
-    points = space.reduction.generators()
-    decoders, m = space.decoders
-    if len(points) > space.dimension:
-        points = points[np.sort(Reduction(blocks.transpose(space.basis[points])).pivot_columns())]
-        decoders, m = scaled_left_inverse(space.basis, points)
+    points, (decoders, m) = space.points, space.inverse
     others = np.delete(np.arange(space.size), points)
     # Only the columns of the chosen points are needed for the norms, and they are few.
     inverse = blocks.compact(decoders[:, points])
@@ -32,7 +27,7 @@ def first_basis(space: Space) -> tuple[Sequence[Vector], int]:
 
     def relation(index: int) -> Vector:
         x = others[index : index + 1]
-        return blocks.sparse_rows(relations(space.basis, decoders, m, x))[0]
+        return blocks.sparse_rows(space.relations(x))[0]
 
     return Vectors(len(others), relation), upper
 

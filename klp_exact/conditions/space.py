@@ -6,7 +6,8 @@ import numpy as np
 
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.linalg.reduction import Reduction, solve_rows
+from klp_exact.linalg.reduction import Reduction
+from klp_exact.linalg.solving import independent_rows, solve_rows
 
 
 class Space:
@@ -30,13 +31,28 @@ class Space:
         return self.matrix if self.dimension == self.matrix.shape[1] else self.matrix[:, self.columns]
 
     @cached_property
-    def decoders(self) -> tuple[Block, int]:
-        """(Γ, m) with Γ·basis = m·I, for the least m ≥ 1."""
-        return scaled_left_inverse(self.basis, self.reduction.generators())
+    def points(self) -> Indices:
+        """dim V points whose values determine a function of V."""
+        return independent_rows(self.basis, self.reduction.generators())
+
+    @cached_property
+    def inverse(self) -> tuple[Block, int]:
+        """(Γ, m) with Γ·basis = m·I, where Γ is supported on `points`."""
+        rows = self.basis[self.points]
+        reduction = Reduction(rows)
+        m = max(reduction.smith(), default=1)
+        inverse = solve_rows(rows, blocks.scale(blocks.identity(self.dimension), m), reduction)
+        return blocks.spread_columns(inverse, self.points, self.size), m
+
+    def relations(self, points: Indices) -> Block:
+        """The vector m·δ_x − Σ φ_a(x) γ_a of V⊥ for each of the points x, as in the proof of Lemma 2."""
+        decoders, m = self.inverse
+        units = blocks.spread_columns(blocks.identity(len(points)), points, self.size)
+        return blocks.subtract(blocks.scale(units, m), blocks.multiply(self.basis[points], decoders))
 
     def coefficients(self, functions: Block) -> tuple[Block, Block]:
-        """(Y, R) with m·functions = basis·Y + R for the m of `decoders`. R is 0 on the functions in V."""
-        decoders, m = self.decoders
+        """(Y, R) with m·functions = basis·Y + R for the m of `inverse`. R is 0 on the functions in V."""
+        decoders, m = self.inverse
         coefficients = blocks.multiply(decoders, functions)
         return coefficients, blocks.subtract(
             blocks.scale(functions, m), blocks.multiply(self.basis, coefficients)
@@ -59,7 +75,7 @@ class Space:
         points = np.flatnonzero(blocks.row_counts(residue))
         if not len(points):
             return None
-        return blocks.sparse_rows(relations(self.basis, *self.decoders, points[:1]))[0]
+        return blocks.sparse_rows(self.relations(points[:1]))[0]
 
     @cached_property
     def has_constants(self) -> bool:
@@ -69,18 +85,3 @@ class Space:
     def perp_lattice(self) -> Block:
         """A basis, as rows, of the integer vectors of V⊥."""
         return Reduction(blocks.transpose(self.basis)).kernel()
-
-
-def scaled_left_inverse(basis: Block, points: Indices) -> tuple[Block, int]:
-    """(Γ, m) with Γ·basis = m·I and m ≥ 1 least, for Γ supported on ``points``, whose rows have full rank."""
-    rows = basis[points]
-    reduction = Reduction(rows)
-    m = max(reduction.smith(), default=1)
-    inverse = solve_rows(rows, blocks.scale(blocks.identity(basis.shape[1]), m), reduction)
-    return blocks.spread_columns(inverse, points, basis.shape[0]), m
-
-
-def relations(basis: Block, decoders: Block, m: int, points: Indices) -> Block:
-    """The vector m·δ_x − Σ φ_a(x) γ_a of V⊥ for each of the points x, as in the proof of Lemma 2."""
-    units = blocks.spread_columns(blocks.identity(len(points)), points, basis.shape[0])
-    return blocks.subtract(blocks.scale(units, m), blocks.multiply(basis[points], decoders))

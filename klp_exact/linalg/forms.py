@@ -14,7 +14,8 @@ from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense
 from klp_exact.linalg.hermite import HermiteBasis
 from klp_exact.linalg.matrices import MatrixLike, as_block
-from klp_exact.linalg.reduction import Reduction, solve_rows
+from klp_exact.linalg.reduction import Reduction
+from klp_exact.linalg.solving import solve_rows
 
 
 @dataclass(frozen=True, repr=False)

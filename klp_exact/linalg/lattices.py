@@ -15,7 +15,8 @@ from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block
 from klp_exact.linalg.forms import hermite_block
 from klp_exact.linalg.matrices import MatrixLike, VectorLike, as_block, as_scaled_vector
-from klp_exact.linalg.reduction import Reduction, solve_rows
+from klp_exact.linalg.reduction import Reduction
+from klp_exact.linalg.solving import solve_rows
 
 Side = Literal["right", "left"]
 

@@ -50,17 +50,17 @@ def modular_hermite(matrix: Dense) -> Dense:
     if not len(matrix):
         return matrix
     whole = blocks.to_flint(matrix)
-    for prime in _large_primes():
-        columns = _rank_profile(whole, prime)
+    for prime in large_primes():
+        columns = rank_profile(whole, prime)
         if not len(columns):
             continue
         tall = matrix[:, columns]
         rows = np.arange(len(tall))
         if len(tall) > len(columns):
-            rows = _rank_profile(blocks.to_flint(tall.T), prime)
+            rows = rank_profile(blocks.to_flint(tall.T), prime)
         if len(columns) == matrix.shape[1]:
             return _full_rank_hermite(tall, rows)
-        relations, denominator = _solve(tall[rows], matrix[rows])
+        relations, denominator = solve_square(tall[rows], matrix[rows])
         if (leading_columns(relations) == columns).all() and blocks.equal(
             blocks.multiply(tall, relations), blocks.scale(matrix, denominator)
         ):
@@ -69,18 +69,18 @@ def modular_hermite(matrix: Dense) -> Dense:
     raise AssertionError("only finitely many primes are unlucky")
 
 
-def _solve(square: Dense, right: Block) -> tuple[Dense, int]:
+def solve_square(square: Dense, right: Block) -> tuple[Dense, int]:
     """(Y, d) with square·Y = d·right and d ≥ 1 least."""
     solution: Any = blocks.to_flint(square).solve(blocks.to_flint(right))
     numerators, denominator = solution.numer_denom()
     return blocks.from_flint(numerators), int(denominator)
 
 
-def _large_primes() -> Iterator[int]:
+def large_primes() -> Iterator[int]:
     return (p for p in count(2**31 - 1, 2) if fmpz(p).is_prime())
 
 
-def _rank_profile(matrix: fmpz_mat, prime: int) -> Indices:
+def rank_profile(matrix: fmpz_mat, prime: int) -> Indices:
     """The first columns that are a basis of the column space modulo ``prime``."""
     echelon, rank = nmod_mat(matrix, prime).rref()
     columns, j = [], 0
@@ -129,9 +129,9 @@ def _small_exponent(square: Dense, D: int) -> int:
     FLINT is quick when the quotient by the lattice is nearly cyclic, and slow when it is far from it.
     """
     probe = np.random.default_rng(0).integers(0, SMALL, (len(square), 1))
-    if D < SMALL or gcd(D, _solve(square, probe)[1]) ** 3 > D**2:
+    if D < SMALL or gcd(D, solve_square(square, probe)[1]) ** 3 > D**2:
         return 0
-    return gcd(D, _solve(square, blocks.identity(len(square)))[1])
+    return gcd(D, solve_square(square, blocks.identity(len(square)))[1])
 
 
 def _share_modulus(settled: int, primes: list[int], D: int) -> int | None:
@@ -145,13 +145,13 @@ def _share_modulus(settled: int, primes: list[int], D: int) -> int | None:
     return modulus
 
 
-def _hermite_modulo(work: Dense, modulus: int) -> Dense:
-    """The Hermite form of the rows together with ``modulus`` times the identity (Howell's method).
+def echelon_modulo(work: Dense, modulus: int, size: int) -> Dense:
+    """A triangular basis of the rows together with ``modulus`` times the identity (Howell's method).
 
-    It overwrites ``work``, whose entries lie in [0, modulus): Python ints unless the modulus is below SMALL.
+    Only the first ``size`` columns get pivots. It overwrites ``work``, whose entries lie in [0, modulus):
+    Python ints unless the modulus is below SMALL.
     """
-    size = work.shape[1]
-    form: Dense = np.zeros((size, size), dtype=work.dtype)
+    form: Dense = np.zeros((size, work.shape[1]), dtype=work.dtype)
     for j in range(size):
         # ``work`` holds columns j onward of generators of the vectors that vanish before column j.
         divisors = np.gcd(work[:, 0], modulus)
@@ -174,7 +174,13 @@ def _hermite_modulo(work: Dense, modulus: int) -> Dense:
             work[changed] = updated - updated // modulus * modulus
             work[pivot] = period * row % modulus
         work = work[:, 1:]
-    for j in range(1, size):
+    return form
+
+
+def _hermite_modulo(work: Dense, modulus: int) -> Dense:
+    """The Hermite form of the rows together with ``modulus`` times the identity."""
+    form = echelon_modulo(work, modulus, work.shape[1])
+    for j in range(1, len(form)):
         form[:j, j] %= modulus
         quotients = form[:j, j] // form[j, j]
         above = quotients.nonzero()[0]

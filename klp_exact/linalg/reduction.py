@@ -125,6 +125,10 @@ class Reduction:
         return self._staged_rank + len(self._core.rows)
 
     @property
+    def has_core(self) -> bool:
+        return bool(len(self._rows))
+
+    @property
     def is_mostly_core(self) -> bool:
         """Whether the pivots did little but inflate the entries, as in a dense random matrix."""
         return bool(4 * self._staged_rank < min(self._left.shape))
@@ -171,7 +175,7 @@ class Reduction:
     def kernel(self) -> Block:
         """A basis, as rows, of all integer vectors that are orthogonal to the lattice."""
         columns = len(self._columns)
-        if not len(self._rows):
+        if not self.has_core:
             vectors = blocks.identity(columns)
         elif self.rank - self._staged_rank == columns:
             vectors = np.zeros((0, columns), dtype=np.int64)
@@ -192,7 +196,7 @@ class Reduction:
             if stage.scale > 1:
                 inside &= blocks.divides_rows(stage.scale, matrix[:, stage.pivots.columns])
             matrix = stage.pivots.clear(matrix)
-        if not len(self._rows):
+        if not self.has_core:
             return np.asarray(inside & (blocks.row_counts(matrix) == 0))
         numerators, denominator, residue = self._core.coordinates(matrix)
         inside &= blocks.divides_rows(denominator * self._scale, numerators)
@@ -211,18 +215,14 @@ class Reduction:
         coordinates += [Fraction(value, divisor * self._scale * denominator) for value in last[0].tolist()]
         return lcm(*(value.denominator for value in coordinates))
 
-    def combinations(self, targets: Block) -> Block:
-        """The riding columns of a lattice vector for each row of ``targets``, all in the lattice."""
-        riders = np.zeros((targets.shape[0], self._riders), dtype=np.int64)
-        left, scale = blocks.stack([blocks.compact(targets), blocks.to_sparse(riders)], axis=1), 1
+    def combinations(self, targets: Block) -> Block | None:
+        """The riding columns of a lattice vector for each row of ``targets``; None if a core is left."""
+        if self.has_core:
+            return None
+        riders = blocks.from_sparse_rows([{}] * targets.shape[0], self._riders)
+        left, scale = blocks.stack([blocks.compact(targets), riders], axis=1), 1
         for stage in self.stages:
             left, scale = stage.pivots.clear(self._divide_live(left, stage.scale // scale)), stage.scale
-        left = self._divide_live(left, self._scale // scale)
-        if len(self._rows):
-            form = hermite_rows(self._left)
-            form = form[blocks.row_counts(form[:, : self._live]) > 0]
-            numerators, denominator, _ = HermiteBasis(form, self._rows).coordinates(left)
-            left = blocks.subtract(left, blocks.multiply(blocks.divide(numerators, denominator), form))
         return -left[:, self._live :]
 
 
@@ -248,15 +248,3 @@ def reduce_batches(batches: Iterable[Block], width: int) -> Generators:
             numbers, rows = np.concatenate([numbers, start + new])[kept], rows[kept]
         start += batch.shape[0]
     return Generators(numbers, rows, reduction)
-
-
-def solve_rows(matrix: Block, targets: Block, reduction: Reduction | None = None) -> Block | None:
-    """An integer X with X·matrix = targets, or None if there is none."""
-    reduction = reduction or Reduction(matrix)
-    if not reduction.contains(targets).all():
-        return None
-    # Inside the row space, the pivot columns determine a vector.
-    rows, columns = reduction.generators(), reduction.pivot_columns()
-    recorded = blocks.stack([matrix[rows][:, columns], blocks.identity(len(rows))], axis=1)
-    solution = Reduction(recorded, live=len(columns)).combinations(targets[:, columns])
-    return blocks.spread_columns(blocks.compact(solution), rows, matrix.shape[0])

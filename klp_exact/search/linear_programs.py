@@ -25,36 +25,9 @@ def roundings(values: Dense) -> Iterator[tuple[Dense, int]]:
         yield blocks.narrow(numerators.reshape(-1, 1)), denominator
 
 
-def _solve(cost: Dense, size: int, budget: Budget, **problem: Any) -> Any:
-    from scipy.optimize import linprog
-
-    is_integer = "integrality" in problem
-    budget.spend((3000 + size * (4 + size**0.5 / 40)) * (50 if is_integer else 1))
-    options: Any = {"mip_max_nodes": _MAX_NODES} if is_integer else {}
-    if not budget.repeatable:
-        options["time_limit"] = max(0.01, budget.seconds_left)
-    result = linprog(cost, options=options, **problem)
-    return result if result.x is not None and np.isfinite(result.x).all() else None
-
-
-def closest_in_max_norm(columns: Block, target: Dense, budget: Budget) -> Dense | None:
-    """Coefficients y that nearly minimise ‖target − columns·y‖∞."""
-    matrix = blocks.to_sparse(columns).astype(float)
-    ones = sparse.csr_array(np.ones((matrix.shape[0], 1)))
-    result = _solve(
-        np.append(np.zeros(matrix.shape[1]), 1.0),
-        2 * matrix.nnz,
-        budget,
-        A_ub=sparse.block_array([[matrix, -ones], [-matrix, -ones]]),
-        b_ub=np.concatenate([target, -target]).astype(float),
-        bounds=(None, None),
-    )
-    return None if result is None else np.asarray(result.x[:-1])
-
-
 def least_sum_norm(columns: Block, target: Dense, budget: Budget) -> tuple[Dense, Dense] | None:
     """A real w with w·columns = target and nearly the least ‖w‖₁, and the dual y with ‖columns·y‖∞ ≈ 1."""
-    result = _least_sum_norm(columns, target, budget)
+    result = _solve(columns, target, budget, whole=False)
     if result is None or result.status:
         return None
     return np.subtract(*result.x.reshape(2, -1)), np.asarray(result.eqlin.marginals)
@@ -62,12 +35,19 @@ def least_sum_norm(columns: Block, target: Dense, budget: Budget) -> tuple[Dense
 
 def short_integer_solution(columns: Block, target: Dense, budget: Budget) -> Dense | None:
     """A w near to integers with w·columns = target and a small ‖w‖₁, from a short branch and bound."""
-    result = _least_sum_norm(columns, target, budget, integrality=1)
+    result = _solve(columns, target, budget, whole=True)
     return None if result is None else np.asarray(np.subtract(*result.x.reshape(2, -1)))
 
 
-def _least_sum_norm(columns: Block, target: Dense, budget: Budget, **more: Any) -> Any:
+def _solve(columns: Block, target: Dense, budget: Budget, *, whole: bool) -> Any:
+    from scipy.optimize import linprog
+
     rows = blocks.to_sparse(columns).astype(float).T
     equations = sparse.hstack([rows, -rows])
-    cost = np.ones(equations.shape[1])
-    return _solve(cost, equations.nnz, budget, A_eq=equations, b_eq=target.astype(float), **more)
+    budget.spend((5000 + equations.nnz + rows.shape[0] ** 3 / 100) * (200 if whole else 1))
+    options: Any = {"mip_max_nodes": _MAX_NODES} if whole else {}
+    if not budget.repeatable:
+        options["time_limit"] = max(0.01, budget.seconds_left)
+    cost, right = np.ones(equations.shape[1]), target.astype(float)
+    result = linprog(cost, A_eq=equations, b_eq=right, integrality=1 if whole else None, options=options)
+    return result if result.x is not None and np.isfinite(result.x).all() else None

@@ -1,6 +1,7 @@
 """The shortest basis that the vectors found so far contain."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from klp_exact.linalg.blocks import Indices
 from klp_exact.search.budget import Budget
 from klp_exact.search.vectors import Norm, Vector, moved
 
-PRIME = 1_048_573
+_PRIME = 1_048_573
+MAX_BITS_LENGTH = 20_000
 _MAX_DENSE_ENTRIES = 1_500_000
 
 
@@ -19,22 +21,25 @@ class _SpanModPrime:
         self._rows = np.zeros((rank, length), dtype=np.int64)
         self._row_of: dict[int, int] = {}
 
+    def worth_trying(self, vector: Vector, permutations: Indices, budget: Budget) -> Iterable[int]:
+        return range(len(permutations))
+
     def add(self, vector: Vector, budget: Budget) -> bool:
         rows, count = self._rows, len(self._row_of)
         known = [x for x in vector if x in self._row_of]
         budget.spend(30 + (4 + len(known)) * rows.shape[1] / 400)
         rest = np.zeros(rows.shape[1], dtype=np.int64)
-        rest[list(vector)] = [value % PRIME for value in vector.values()]
-        rest = (rest - rest[known] @ rows[[self._row_of[x] for x in known]]) % PRIME
+        rest[list(vector)] = [value % _PRIME for value in vector.values()]
+        rest = (rest - rest[known] @ rows[[self._row_of[x] for x in known]]) % _PRIME
         places = rest.nonzero()[0]
         if not len(places):
             return False
         pivot = int(places[-1])
         changed = rows[:count, pivot].nonzero()[0]
         budget.spend(30 + len(changed) * len(places) / 70)
-        rows[count] = rest = rest * pow(int(rest[pivot]), -1, PRIME) % PRIME
+        rows[count] = rest = rest * pow(int(rest[pivot]), -1, _PRIME) % _PRIME
         area = (changed[:, None], places)
-        rows[area] = (rows[area] - rows[changed, pivot, None] * rest[places]) % PRIME
+        rows[area] = (rows[area] - rows[changed, pivot, None] * rest[places]) % _PRIME
         self._row_of[pivot] = count
         return True
 
@@ -43,26 +48,29 @@ class _SpanModTwo:
     """The same on bits: far faster, though blind to a sublattice of even index."""
 
     def __init__(self, rank: int, length: int) -> None:
-        self._rows = np.zeros((rank, (length + 63) // 64), dtype=np.uint64)
-        self._row_of: dict[int, int] = {}
+        # Row x is what is left of the unit vector at x, modulo the span.
+        self._images = np.zeros((length, (length + 63) // 64), dtype=np.uint64)
+        places = np.arange(length, dtype=np.uint64)
+        self._images[places, places >> 6] = np.uint64(1) << (places & np.uint64(63))
+
+    def worth_trying(self, vector: Vector, permutations: Indices, budget: Budget) -> Iterable[int]:
+        budget.spend(20 + len(permutations) * len(vector) * self._images.shape[1] / 500)
+        moved_odd = permutations[:, [x for x, value in vector.items() if value & 1]]
+        return list(np.bitwise_xor.reduce(self._images[moved_odd], axis=1).any(axis=1).nonzero()[0])
 
     def add(self, vector: Vector, budget: Budget) -> bool:
-        rows, count = self._rows, len(self._row_of)
-        budget.spend(15 + len(vector) * (1 + rows.shape[1] / 200))
-        odd = [x for x, value in vector.items() if value & 1]
-        rest = np.bitwise_xor.reduce(rows[[self._row_of[x] for x in odd if x in self._row_of]], axis=0)
-        places = np.array(odd, dtype=np.uint64)
-        np.bitwise_xor.at(rest, places >> 6, np.uint64(1) << (places & np.uint64(63)))
+        images = self._images
+        budget.spend(10 + len(vector) * images.shape[1] / 500)
+        rest = np.bitwise_xor.reduce(images[[x for x, value in vector.items() if value & 1]], axis=0)
         words = rest.nonzero()[0]
         if not len(words):
             return False
         word = int(words[-1])
-        bit = int(rest[word]).bit_length() - 1
-        changed = (rows[:count, word] & np.uint64(1 << bit)).nonzero()[0]
-        budget.spend(10 + count / 100 + len(changed) * rows.shape[1] / 300)
-        rows[changed] ^= rest
-        rows[count] = rest
-        self._row_of[64 * word + bit] = count
+        bit = np.uint64(1 << int(rest[word]).bit_length() - 1)
+        # The pivot is the last position, so no earlier row can hold it.
+        changed = 64 * word + (images[64 * word :, word] & bit).nonzero()[0]
+        budget.spend(10 + len(images) / 200 + len(changed) * word / 300)
+        images[changed, : word + 1] ^= rest[: word + 1]
         return True
 
 
@@ -77,15 +85,20 @@ class ShortBasis:
         self, basis: Sequence[Vector], upper: int, length: int, norm: Norm, symmetries: Sequence[Indices]
     ) -> None:
         self.basis, self.upper, self.length, self.norm = basis, upper, length, norm
-        self._symmetries = [permutation.tolist() for permutation in symmetries]
+        self._permutations = np.array(symmetries, dtype=np.intp).reshape(-1, length)
         self._seeds: list[Vector] = []
+        #: Offered and not yet tried, longest first. Work that a budget cuts short goes on at the next offer.
+        self._waiting: list[Vector] = []
         self._restart()
 
     def _restart(self) -> None:
-        small = len(self.basis) * self.length <= _MAX_DENSE_ENTRIES
-        self._kind = _SpanModPrime if small else _SpanModTwo
         self._span: _SpanModPrime | _SpanModTwo | None = None
         self.shorter: list[Vector] = []
+        self._spun = 0
+
+    @cached_property
+    def _images(self) -> list[list[int]]:
+        return list(self._permutations.tolist())
 
     @property
     def state(self) -> tuple[int, int]:
@@ -94,32 +107,39 @@ class ShortBasis:
 
     def offer(self, vectors: Iterable[Vector], budget: Budget) -> None:
         """Take in vectors of the subspace, shortest first, each with its orbit."""
-        offered = sorted((v for v in vectors if 0 < self.norm.of(v) < self.upper), key=self.norm.of)
-        while self._extend(offered, budget):
+        self._queue([*self._waiting[::-1], *vectors])
+        while self._extend(budget):
             self.basis, self.upper = self.shorter, max(map(self.norm.of, self.shorter))
             # Seeds first: among equals, they bring a whole orbit at once.
-            known = [*self._seeds, *offered, *self.basis]
-            offered = sorted((v for v in known if self.norm.of(v) < self.upper), key=self.norm.of)
+            self._queue([*self._seeds, *self._waiting[::-1], *self.basis])
             self._seeds = []
             self._restart()
 
-    def _extend(self, offered: list[Vector], budget: Budget) -> bool:
-        """Add to ``shorter``, and say whether it now spans everything."""
-        for seed in offered:
-            position = len(self.shorter)
-            if self._add(seed, budget):
-                self._seeds.append(seed)
-            while position < len(self.shorter) < len(self.basis):
-                for permutation in self._symmetries:
-                    self._add(moved(self.shorter[position], permutation), budget)
-                position += 1
-            if len(self.shorter) == len(self.basis):
-                return True
-        return False
+    def _queue(self, vectors: list[Vector]) -> None:
+        self._waiting = sorted((v for v in vectors if 0 < self.norm.of(v) < self.upper), key=self.norm.of)[
+            ::-1
+        ]
 
-    def _add(self, vector: Vector, budget: Budget) -> bool:
-        self._span = self._span or self._kind(len(self.basis), self.length)
-        is_new = len(self.shorter) < len(self.basis) and self._span.add(vector, budget)
-        if is_new:
-            self.shorter.append(vector)
-        return is_new
+    def _extend(self, budget: Budget) -> bool:
+        """Add to ``shorter``, and say whether it now spans everything."""
+        rank, shorter = len(self.basis), self.shorter
+        if self._span is None and self._waiting:
+            on_bits = self.length <= MAX_BITS_LENGTH and rank * self.length > _MAX_DENSE_ENTRIES
+            self._span = (_SpanModTwo if on_bits else _SpanModPrime)(rank, self.length)
+        while self._span and len(shorter) < rank:
+            if self._spun < len(shorter) and len(self._permutations):
+                vector = shorter[self._spun]
+                for k in self._span.worth_trying(vector, self._permutations, budget):
+                    if self._span.add(image := moved(vector, self._images[k]), budget):
+                        shorter.append(image)
+                    if len(shorter) == rank:
+                        break
+                self._spun += 1
+            elif not self._waiting:
+                return False
+            elif self._span.add(self._waiting[-1], budget):
+                self._seeds.append(self._waiting.pop())
+                shorter.append(self._seeds[-1])
+            else:
+                self._waiting.pop()
+        return self._span is not None

@@ -14,7 +14,8 @@ from support import gp, gp_matrix, needs_gp
 from klp_exact import linalg
 from klp_exact.linalg import blocks
 from klp_exact.linalg.modular import _hermite_modulo, modular_hermite
-from klp_exact.linalg.reduction import Reduction, reduce_batches, solve_rows
+from klp_exact.linalg.reduction import Reduction, reduce_batches
+from klp_exact.linalg.solving import solve_rows
 
 SEEDS = range(int(os.environ.get("KLP_FUZZ_SEEDS", "96")))
 # The first primes that the modular Hermite form tries.
