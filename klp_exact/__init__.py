@@ -7,7 +7,17 @@ from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 
 if TYPE_CHECKING:
     from klp_exact.conditions import analyze
-    from klp_exact.families import oa, ooa, product
+    from klp_exact.families import (
+        custom,
+        design,
+        matrix,
+        oa,
+        ooa,
+        permutation_group,
+        permutations,
+        product,
+        subspaces,
+    )
     from klp_exact.formats import read_matrix
 
 __version__ = "0.1.0"
@@ -18,16 +28,32 @@ __all__ = [
     "LimitError",
     "MissingExtraError",
     "analyze",
+    "custom",
+    "design",
+    "matrix",
     "oa",
     "ooa",
+    "permutation_group",
+    "permutations",
     "product",
     "read_matrix",
+    "subspaces",
 ]
 
 # Names are loaded on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
     "conditions": ("analyze",),
-    "families": ("oa", "ooa", "product"),
+    "families": (
+        "custom",
+        "design",
+        "matrix",
+        "oa",
+        "ooa",
+        "permutation_group",
+        "permutations",
+        "product",
+        "subspaces",
+    ),
     "formats": ("read_matrix",),
 }
 

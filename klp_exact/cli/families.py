@@ -9,8 +9,10 @@ from typing import Any
 import click
 
 from klp_exact._digits import brief, parse_integer
+from klp_exact.cli.output import warn
+from klp_exact.cli.reading import READER_NAMES, READER_OPTIONS, read_aloud
 from klp_exact.errors import InputError
-from klp_exact.families import Family, product
+from klp_exact.families import Family, matrix, product
 from klp_exact.families.registry import FAMILIES, named_family
 
 Command = Callable[..., Any]
@@ -19,6 +21,8 @@ MEANINGS = {
     "q": "Number of symbols, or the size of the field.",
     "n": "Number of blocks or columns, the degree, or the dimension.",
     "r": "Columns in a block.",
+    "v": "Number of points of a design.",
+    "k": "Size of a block, or dimension of a subspace.",
     "t": "Strength.",
 }
 
@@ -27,6 +31,11 @@ Families:
   ooa -q Q -n N -r R -t T       ordered orthogonal arrays
   oa -q Q -n N -t T             orthogonal arrays
   product --levels 2,3,4 --faces "1,2 2,3 1,3"
+  design -v V -k K -t T         t-designs
+  permutations -n N -t T        t-wise uniform permutations
+  subspaces -q Q -n N -k K -t T q-analogs of designs
+  matrix FILE                   rows are points, columns span V; each column
+                                is scaled by its least common denominator
 """
 
 
@@ -43,18 +52,18 @@ def decorated(command: Command, parameters: Sequence[Callable[[Command], Command
     return command
 
 
+def _flag(key: str) -> str:
+    return f"-{key}" if len(key) == 1 else f"--{key.replace('_', '-')}"
+
+
 def check_flags(name: str, needed: Sequence[str], given: Mapping[str, object]) -> None:
     """Exactly the flags ``needed`` must have a value."""
-
-    def flag(key: str) -> str:
-        return f"-{key}" if len(key) == 1 else f"--{key}"
-
-    takes = f"{name} takes {' '.join(map(flag, needed))}"
-    if missing := [flag(key) for key in needed if given[key] is None]:
+    takes = f"{name} takes {' '.join(map(_flag, needed))}"
+    if missing := [_flag(key) for key in needed if given[key] is None]:
         raise InputError(
             f"{takes}, but {' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing"
         )
-    if extra := [flag(key) for key, value in given.items() if value is not None and key not in needed]:
+    if extra := [_flag(key) for key, value in given.items() if value is not None and key not in needed]:
         raise InputError(f"{takes}, but not {' or '.join(extra)}")
 
 
@@ -70,12 +79,41 @@ def _product(levels: str, faces: str) -> Family:
     return product(sizes, [[i - 1 for i in face] for face in listed])
 
 
+def _matrix(file: str | None, given: Mapping[str, object], reader: Mapping[str, Any]) -> Family:
+    if file is None:
+        raise InputError("matrix takes FILE, but it is missing")
+    if extra := [_flag(key) for key, value in given.items() if value is not None]:
+        raise InputError(f"matrix takes FILE, but not {' or '.join(extra)}")
+    source = read_aloud(file, reader)
+    family = matrix(source.rows)
+    if scaled := sum(scale != 1 for scale in family.scales):
+        warn(
+            f"{source.name}: {scaled} column(s) hold fractions, and each is multiplied by its least common "
+            "denominator; the Smith form and c4 are those of the scaled matrix"
+        )
+    return family
+
+
+def _refuse_file(name: str, file: str | None, reader: Mapping[str, object]) -> None:
+    if file is not None:
+        raise InputError(f"only the family matrix takes a FILE, found {reprlib.repr(file)} after {name}")
+    for key, value in reader.items():
+        if value is not None and (value or key != "as_written"):
+            raise InputError(
+                f"only the family matrix takes {_flag(key if value else f'no-{key}')}, not {name}"
+            )
+
+
 def family_argument(command: Command) -> Command:
     """Add FAMILY and the flags of every family, and pass the result on as ``family``."""
 
     @functools.wraps(command)
-    def building(*arguments: Any, family: str, **options: Any) -> Any:
+    def building(*arguments: Any, family: str, matrix_file: str | None, **options: Any) -> Any:
         given = {key: options.pop(key) for key in (*MEANINGS, "levels", "faces")}
+        reader = {key: options.pop(key) for key in READER_NAMES}
+        if family == "matrix":
+            return command(*arguments, family=_matrix(matrix_file, given, reader), **options)
+        _refuse_file(family, matrix_file, reader)
         if family == "product":
             check_flags(family, ("levels", "faces"), given)
             return command(*arguments, family=_product(given["levels"], given["faces"]), **options)
@@ -87,9 +125,11 @@ def family_argument(command: Command) -> Command:
     return decorated(
         building,
         [
-            click.argument("family", type=click.Choice([*FAMILIES, "product"]), metavar="FAMILY"),
+            click.argument("family", type=click.Choice([*FAMILIES, "product", "matrix"]), metavar="FAMILY"),
+            click.argument("matrix_file", required=False, metavar="[FILE]"),
             *(click.option(f"-{key}", metavar=key.upper(), help=text) for key, text in MEANINGS.items()),
             click.option("--levels", metavar="LIST", help="The size of each alphabet, as in 2,3,4."),
             click.option("--faces", metavar="LISTS", help='Sets of coordinates from 1, as in "1,2 2,3".'),
+            *READER_OPTIONS,
         ],
     )

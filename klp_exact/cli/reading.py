@@ -1,20 +1,19 @@
 """The flags of every command that reads a matrix."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
 from klp_exact.cli.output import warn
-from klp_exact.formats import read_matrix
+from klp_exact.formats import MatrixFile, read_matrix
 from klp_exact.formats.delimited import DELIMITERS
 from klp_exact.formats.matrix import FORMATS
 from klp_exact.formats.numbers import DECIMAL_MARKS
 
-_NAMES = ("format", "delimiter", "header", "row_labels", "decimal", "as_written")
-_PARAMETERS = (
-    click.argument("file"),
+READER_NAMES = ("format", "delimiter", "header", "row_labels", "decimal", "as_written")
+READER_OPTIONS = (
     click.option(
         "--format", type=click.Choice(FORMATS), help="The format, where FILE leaves a doubt; text covers CSV."
     ),
@@ -36,17 +35,23 @@ _PARAMETERS = (
 )
 
 
+def read_aloud(file: str, flags: Mapping[str, Any]) -> MatrixFile:
+    """Read a matrix, and print the file's notes."""
+    matrix = read_matrix(file, **flags)
+    for note in matrix.notes:
+        warn(f"{matrix.name}: {note}")
+    return matrix
+
+
 def matrix_argument(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add FILE and the reader's flags. Print the file's notes, and pass it on as ``matrix``."""
 
     @functools.wraps(command)
     def reading(*arguments: Any, file: str, **options: Any) -> Any:
-        matrix = read_matrix(file, **{name: options.pop(name) for name in _NAMES})
-        for note in matrix.notes:
-            warn(f"{matrix.name}: {note}")
+        matrix = read_aloud(file, {name: options.pop(name) for name in READER_NAMES})
         return command(*arguments, matrix=matrix, **options)
 
     decorated: Callable[..., Any] = reading
-    for parameter in reversed(_PARAMETERS):
+    for parameter in reversed((click.argument("file"), *READER_OPTIONS)):
         decorated = parameter(decorated)
     return decorated

@@ -1,8 +1,28 @@
 """Pairs (X, V): a finite set, and a space of functions on it."""
 
 from klp_exact.families.base import ClosedForms, Family
+from klp_exact.families.designs import design
+from klp_exact.families.explicit import MatrixFamily, custom, matrix, permutation_group
+from klp_exact.families.grassmannian import subspaces
 from klp_exact.families.lazy import LazySequence
 from klp_exact.families.ooa import OOAFamily, oa, ooa
 from klp_exact.families.product import ProductFamily, product
+from klp_exact.families.symmetric_group import permutations
 
-__all__ = ["ClosedForms", "Family", "LazySequence", "OOAFamily", "ProductFamily", "oa", "ooa", "product"]
+__all__ = [
+    "ClosedForms",
+    "Family",
+    "LazySequence",
+    "MatrixFamily",
+    "OOAFamily",
+    "ProductFamily",
+    "custom",
+    "design",
+    "matrix",
+    "oa",
+    "ooa",
+    "permutation_group",
+    "permutations",
+    "product",
+    "subspaces",
+]

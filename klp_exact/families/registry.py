@@ -5,12 +5,18 @@ from collections.abc import Callable, Mapping
 
 from klp_exact.errors import InputError
 from klp_exact.families.base import Family
+from klp_exact.families.designs import design
+from klp_exact.families.grassmannian import subspaces
 from klp_exact.families.ooa import oa, ooa
+from klp_exact.families.symmetric_group import permutations
 
 #: name: (constructor, its parameters in order)
 FAMILIES: dict[str, tuple[Callable[..., Family], tuple[str, ...]]] = {
     "ooa": (ooa, ("q", "n", "r", "t")),
     "oa": (oa, ("q", "n", "t")),
+    "design": (design, ("v", "k", "t")),
+    "permutations": (permutations, ("n", "t")),
+    "subspaces": (subspaces, ("q", "n", "k", "t")),
 }
 
 

@@ -1,0 +1,206 @@
+"""A user's own pair (X, V): from a matrix, from points and functions, or from a permutation group."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from math import comb
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from klp_exact._arguments import integer
+from klp_exact._digits import brief
+from klp_exact.errors import InputError, LimitError
+from klp_exact.families.arguments import items, ordered_items
+from klp_exact.families.base import Family
+from klp_exact.families.incidence import Index, check_entries, check_order, row_range
+from klp_exact.families.lazy import check_listable
+from klp_exact.families.symmetric_group import restrictions
+
+if TYPE_CHECKING:
+    from sympy.combinatorics import PermutationGroup
+
+    from klp_exact.linalg.blocks import Block
+    from klp_exact.linalg.matrices import MatrixLike
+
+#: A map from points to points, or the list of the images of the row numbers.
+OfferedSymmetry = Callable[[Any], Any] | Iterable[int]
+
+MAX_GROUP_ORDER = 1_000_000
+
+
+class MatrixFamily(Family):
+    """A family held as its matrix. Make one with `matrix`, `custom` or `permutation_group`.
+
+    ``scales`` holds the factor by which each column was multiplied to clear its denominators.
+    """
+
+    name: ClassVar[str] = "matrix"
+
+    def __init__(
+        self,
+        entries: MatrixLike,
+        symmetries: Iterable[OfferedSymmetry] = (),
+        *,
+        points: Sequence[Hashable] | None = None,
+        functions: Sequence[Hashable] | None = None,
+    ) -> None:
+        from klp_exact.linalg import blocks
+        from klp_exact.linalg.matrices import as_scaled_columns
+
+        block, scales = as_scaled_columns(entries, "entries" if points is None else "the table of values")
+        if block.shape[0] == 0:
+            raise InputError("entries must have at least one row, found none")
+        self.scales = tuple(scales)
+        self._block = block.copy() if block.dtype == object else blocks.to_sparse(block).copy()
+        self._points = range(block.shape[0]) if points is None else points
+        self._functions = range(block.shape[1]) if functions is None else functions
+        self._symmetries = [
+            _permutation(f"symmetries[{i}]", symmetry, self._points)
+            for i, symmetry in enumerate(items("symmetries", symmetries))
+        ]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"rows": self.size, "columns": self.function_count}
+
+    @property
+    def size(self) -> int:
+        return len(self._points)
+
+    @property
+    def function_count(self) -> int:
+        return len(self._functions)
+
+    @property
+    def nonzeros(self) -> int:
+        return int(np.count_nonzero(self._block) if self._block.dtype == object else self._block.nnz)
+
+    def points(self) -> Sequence[Hashable]:
+        return self._points
+
+    def functions(self) -> Sequence[Hashable]:
+        return self._functions
+
+    def rows(self, start: int, stop: int) -> Block:
+        start, stop = row_range(start, stop, self.size)
+        return self._block[start:stop].copy()
+
+    def symmetries(self) -> Sequence[NDArray[np.int64]]:
+        return [symmetry.copy() for symmetry in self._symmetries]
+
+
+def _permutation(name: str, symmetry: Any, points: Sequence[Hashable]) -> NDArray[np.int64]:
+    size = len(points)
+    if callable(symmetry):
+        numbers, images = {point: i for i, point in enumerate(points)}, []
+        for point in points:
+            image = symmetry(point)
+            try:
+                images.append(numbers[image])
+            except (KeyError, TypeError):
+                raise InputError(
+                    f"{name} must map X to X, but sends {reprlib.repr(point)} to {reprlib.repr(image)}"
+                ) from None
+    else:
+        images = [integer(f"each entry of {name}", image) for image in ordered_items(name, symmetry)]
+        if len(images) != size:
+            raise InputError(f"{name} must list {size} images, one for each point, found {len(images)}")
+        if outside := [image for image in images if not 0 <= image < size]:
+            raise InputError(f"{name} must hold row numbers from 0 to {size - 1}, found {brief(outside[0])}")
+    if missed := set(range(size)).difference(images):
+        raise InputError(f"{name} must permute X, but sends no point to {reprlib.repr(points[min(missed)])}")
+    return np.array(images, dtype=np.int64)
+
+
+def matrix(entries: MatrixLike, *, symmetries: Iterable[OfferedSymmetry] = ()) -> MatrixFamily:
+    """X is the rows, and V the span of the columns, which need not be independent.
+
+    Each column is multiplied by its least common denominator. That keeps V, c1, c2 and c3; the Smith form
+    and c4 are those of the scaled matrix. A symmetry lists the images of the row numbers, from 0.
+
+    >>> from fractions import Fraction
+    >>> family = matrix([[1, Fraction(1, 2)], [1, Fraction(1, 3)]], symmetries=[[1, 0]])
+    >>> family.matrix().toarray().tolist(), family.scales
+    ([[1, 3], [1, 2]], (1, 6))
+    """
+    return MatrixFamily(entries, symmetries)
+
+
+def custom(
+    points: Iterable[Hashable],
+    functions: Iterable[Callable[[Any], Any]] | Mapping[Any, Callable[[Any], Any]],
+    *,
+    symmetries: Iterable[OfferedSymmetry] = (),
+) -> MatrixFamily:
+    """X is ``points``, and V the span of ``functions``: a list of callables, or a map from names to them.
+
+    Values are integers, booleans or fractions, scaled as in `matrix`. A symmetry is a callable on points,
+    or lists the images of their positions.
+
+    >>> family = custom(range(4), {"one": lambda x: 1, "x": lambda x: x}, symmetries=[lambda x: 3 - x])
+    >>> family.functions(), family.symmetries()[0].tolist()
+    (('one', 'x'), [3, 2, 1, 0])
+    """
+    listed = tuple(items("points", points))
+    if not listed:
+        raise InputError("points must hold at least one point, found none")
+    seen: set[Hashable] = set()
+    for point in listed:
+        try:
+            repeated = point in seen
+            seen.add(point)
+        except TypeError:
+            raise InputError(
+                f"each point must be hashable, like a tuple, found {reprlib.repr(point)}"
+            ) from None
+        if repeated:
+            raise InputError(f"points must be distinct, found {reprlib.repr(point)} twice")
+    named: dict[Any, Any] = dict(
+        functions.items()
+        if isinstance(functions, Mapping)
+        else enumerate(ordered_items("functions", functions))
+    )
+    for name, function in named.items():
+        if not callable(function):
+            raise InputError(f"functions[{name!r}] must be callable, found {reprlib.repr(function)}")
+    check_listable("the values of the functions", len(listed) * len(named))
+    values = [[function(point) for function in named.values()] for point in listed]
+    return MatrixFamily(values, symmetries, points=listed, functions=tuple(named))
+
+
+def permutation_group(group: PermutationGroup, t: int) -> MatrixFamily:
+    """X is a sympy permutation group, with those functions of `permutations` that are not zero on it.
+
+    Points are the sorted tuples of images. Left multiplication by each generator is offered as a symmetry.
+
+    >>> from sympy.combinatorics import DihedralGroup
+    >>> permutation_group(DihedralGroup(5), 1)
+    matrix(rows=10, columns=25)
+    """
+    from scipy import sparse
+    from sympy.combinatorics import PermutationGroup
+
+    if not isinstance(group, PermutationGroup):
+        raise InputError(
+            f"group must be a sympy PermutationGroup, found a value of type {type(group).__name__}"
+        )
+    t, degree = integer("t", t), int(group.degree)
+    check_order(t=t, degree=degree)
+    order, ones = int(group.order()), comb(degree, t)
+    if order > MAX_GROUP_ORDER:
+        raise LimitError(f"the group has order {brief(order)}; the limit is {MAX_GROUP_ORDER}")
+    check_entries("the functions on the group", order * ones * 2 * t)
+    points = tuple(sorted(map(tuple, group.generate(af=True))))
+    elements = np.array(points, dtype=np.int32)
+    pairs, columns = np.unique(restrictions(elements, t).reshape(-1, 2 * t), axis=0, return_inverse=True)
+    arrays = (np.ones(order * ones, dtype=np.int64), columns.ravel(), np.arange(order + 1) * ones)
+    index = Index(elements)
+    return MatrixFamily(
+        sparse.csr_array(arrays, shape=(order, len(pairs))),
+        [index.positions(np.array(g.array_form)[elements]).tolist() for g in group.generators],
+        points=points,
+        functions=tuple((tuple(pair[:t]), tuple(pair[t:])) for pair in pairs.tolist()),
+    )

@@ -1,0 +1,153 @@
+"""What designs, permutations and subspaces share: a 0/1 matrix with the same number of ones in each row."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from klp_exact._arguments import integer
+from klp_exact._digits import brief
+from klp_exact.errors import InputError, LimitError
+from klp_exact.families.base import MAX_MATRIX_NONZEROS, Family
+from klp_exact.families.complexes import MAX_SIZE_BITS
+
+if TYPE_CHECKING:
+    from klp_exact.linalg.blocks import Block
+
+#: Objects along the first axis, each an array of numbers that are not negative.
+Listing = NDArray[Any]
+
+_BATCH_ENTRIES = 2_000_000
+
+
+def check_bits(what: str, bits: int) -> None:
+    """Refuse a count from a lower bound on its length, before it is computed."""
+    if bits > MAX_SIZE_BITS:
+        raise LimitError(f"{what} has {brief(bits)} bits or more; the limit is {MAX_SIZE_BITS}")
+
+
+def check_entries(what: str, entries: int) -> None:
+    if entries > MAX_MATRIX_NONZEROS:
+        raise LimitError(f"listing {what} takes {brief(entries)} entries; the limit is {MAX_MATRIX_NONZEROS}")
+
+
+def check_order(**values: int) -> None:
+    """The values must be at least 1, and must not decrease."""
+    if [1, *values.values()] != sorted([1, *values.values()]):
+        found = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
+        raise InputError(f"the parameters must satisfy 1 <= {' <= '.join(values)}, found {found}")
+
+
+def row_range(start: int, stop: int, size: int) -> tuple[int, int]:
+    start, stop = integer("start", start), integer("stop", stop)
+    if not 0 <= start <= stop <= size:
+        raise InputError(
+            f"rows need 0 <= start <= stop <= {brief(size)}, "
+            f"found start = {brief(start)} and stop = {brief(stop)}"
+        )
+    return start, stop
+
+
+def listing(tuples: Iterable[Iterable[int]], width: int) -> Listing:
+    return np.fromiter(chain.from_iterable(tuples), dtype=np.int32).reshape(-1, width)
+
+
+class Index:
+    """Finds objects in a listing that is in lexicographic order."""
+
+    def __init__(self, objects: Listing) -> None:
+        self._width = objects[0].size
+        self._base = int(objects.max()) + 1
+        self._keys = self._encode(objects)
+
+    def positions(self, objects: Listing) -> NDArray[np.int64]:
+        """The position of each object, in one flat array. Each must be in the listing."""
+        return np.searchsorted(self._keys, self._encode(objects)).astype(np.int64)
+
+    def _encode(self, objects: Listing) -> Listing:
+        flat = objects.reshape(-1, self._width)
+        if self._width < 63 and self._base**self._width < 2**63:
+            return np.asarray(flat @ self._base ** np.arange(self._width - 1, -1, -1, dtype=np.int64))
+        # Big-endian bytes compare as the tuples do.
+        return np.ascontiguousarray(flat, dtype=">u4").view(f"S{4 * self._width}").ravel()
+
+
+def rotation_and_swap(n: int) -> list[Listing]:
+    """Generators of the symmetric group on range(n)."""
+    rotation = np.roll(np.arange(n, dtype=np.int32), -1)
+    return [rotation, np.concatenate([[1, 0], np.arange(2, n)]).astype(np.int32)] if n > 2 else [rotation]
+
+
+class IncidenceFamily(Family):
+    """A family whose points and columns are sorted listings, and whose entries say which are incident."""
+
+    @property
+    @abstractmethod
+    def _ones_per_row(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def _widths(self) -> tuple[int, int]:
+        """How many numbers describe a point, and a column."""
+
+    @abstractmethod
+    def _list_points(self) -> Listing: ...
+
+    @abstractmethod
+    def _list_columns(self) -> Listing: ...
+
+    @abstractmethod
+    def _incident(self, points: Listing) -> Listing:
+        """For each point, the columns where it has a one."""
+
+    @abstractmethod
+    def _images(self, points: Listing) -> Iterable[Listing]:
+        """The images of the points under each generator of a transitive group of symmetries."""
+
+    @property
+    def nonzeros(self) -> int:
+        return self.size * self._ones_per_row
+
+    def rows(self, start: int, stop: int) -> Block:
+        from scipy import sparse
+
+        start, stop = row_range(start, stop, self.size)
+        count, ones = stop - start, self._ones_per_row
+        check_entries("these rows", count * ones)
+        points, index = self._points[start:stop], self._column_index
+        columns = np.empty((count, ones), dtype=np.int32)
+        step = max(1, _BATCH_ENTRIES // (ones * self._widths[1]))
+        for i in range(0, count, step):
+            columns[i : i + step] = index.positions(self._incident(points[i : i + step])).reshape(-1, ones)
+        columns.sort(axis=1)
+        starts = np.arange(count + 1, dtype=np.int32) * ones
+        arrays = (np.ones(count * ones, dtype=np.int64), columns.ravel(), starts)
+        return sparse.csr_array(arrays, shape=(count, self.function_count))
+
+    def symmetries(self) -> Sequence[NDArray[np.int64]]:
+        """Generators of a transitive group."""
+        index = Index(self._points)
+        return [index.positions(images) for images in self._images(self._points)]
+
+    @cached_property
+    def _points(self) -> Listing:
+        check_entries(f"the points of {self}", self.size * self._widths[0])
+        return self._list_points()
+
+    @cached_property
+    def _columns(self) -> Listing:
+        check_entries(f"the functions of {self}", self.function_count * self._widths[1])
+        return self._list_columns()
+
+    @cached_property
+    def _column_index(self) -> Index:
+        return Index(self._columns)
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(f'{key}={brief(value)}' for key, value in self.parameters.items())})"

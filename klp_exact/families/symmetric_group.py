@@ -1,0 +1,113 @@
+"""t-wise uniform permutations: S_n, and the indicators of sending a t-tuple to a t-tuple."""
+
+import itertools
+from collections.abc import Iterable
+from functools import partial
+from math import comb, factorial, perm
+from typing import Any, ClassVar
+
+import numpy as np
+
+from klp_exact._arguments import integer
+from klp_exact.families.incidence import (
+    IncidenceFamily,
+    Listing,
+    check_bits,
+    check_order,
+    listing,
+    rotation_and_swap,
+)
+from klp_exact.families.lazy import LazySequence
+from klp_exact.families.subsets import subset_at
+
+
+def arrangement_at(n: int, t: int, position: int) -> tuple[int, ...]:
+    """Item ``position`` of ``itertools.permutations(range(n), t)``."""
+    digits = []
+    for base in range(n - t + 1, n + 1):
+        position, digit = divmod(position, base)
+        digits.append(digit)
+    unused = list(range(n))
+    return tuple(unused.pop(digit) for digit in reversed(digits))
+
+
+def restrictions(points: Listing, t: int) -> Listing:
+    """For each permutation and each t-subset, the subset followed by its image."""
+    domains = listing(itertools.combinations(range(points.shape[1]), t), t)
+    images = points[:, domains]
+    return np.concatenate([np.broadcast_to(domains, images.shape), images], axis=2)
+
+
+class PermutationFamily(IncidenceFamily):
+    """The permutations of range(n) against their restrictions to t points. Make one with `permutations`."""
+
+    name: ClassVar[str] = "permutations"
+
+    def __init__(self, n: int, t: int) -> None:
+        self.n, self.t = integer("n", n), integer("t", t)
+        check_order(t=self.t, n=self.n)
+        check_bits("|X|", self.n * (self.n.bit_length() - 3))
+        self._size = factorial(self.n)
+        check_bits("|X|", self._size.bit_length())
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"n": self.n, "t": self.t}
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    @property
+    def function_count(self) -> int:
+        return self._ones_per_row * perm(self.n, self.t)
+
+    def points(self) -> LazySequence[tuple[int, ...]]:
+        return LazySequence("X", self.size, partial(arrangement_at, self.n, self.n))
+
+    def functions(self) -> LazySequence[tuple[tuple[int, ...], tuple[int, ...]]]:
+        """Pairs of a domain and its image."""
+
+        def pair(position: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+            domain, image = divmod(position, perm(self.n, self.t))
+            return subset_at(self.n, self.t, domain), arrangement_at(self.n, self.t, image)
+
+        return LazySequence("the list of functions", self.function_count, pair)
+
+    @property
+    def _ones_per_row(self) -> int:
+        return comb(self.n, self.t)
+
+    @property
+    def _widths(self) -> tuple[int, int]:
+        return self.n, 2 * self.t
+
+    def _list_points(self) -> Listing:
+        return listing(itertools.permutations(range(self.n)), self.n)
+
+    def _list_columns(self) -> Listing:
+        domains = itertools.combinations(range(self.n), self.t)
+        pairs = itertools.product(domains, itertools.permutations(range(self.n), self.t))
+        return listing((domain + image for domain, image in pairs), 2 * self.t)
+
+    def _incident(self, points: Listing) -> Listing:
+        return restrictions(points, self.t)
+
+    def _images(self, points: Listing) -> Iterable[Listing]:
+        moves = rotation_and_swap(self.n)
+        yield from (move[points] for move in moves)
+        yield from (points[:, move] for move in moves)
+        yield np.argsort(points, axis=1)
+
+
+def permutations(n: int, t: int) -> PermutationFamily:
+    """X is S_n; each function says whether a given t-tuple goes to a given t-tuple. Needs 1 ≤ t ≤ n.
+
+    Points are in the order of ``itertools.permutations(range(n))``. Functions are sorted pairs of an
+    increasing domain and its image.
+
+    >>> family = permutations(6, 2)
+    >>> family.size, family.function_count, family.functions()[31]
+    (720, 450, ((0, 2), (0, 2)))
+    """
+    return PermutationFamily(n, t)
