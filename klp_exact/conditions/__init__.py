@@ -2,5 +2,16 @@
 
 from klp_exact.conditions.analysis import Analysis, analyze
 from klp_exact.conditions.results import Condition, Constant, Decoders
+from klp_exact.conditions.witnesses import WitnessCheck, check_basis, check_decoders, check_perp_basis
 
-__all__ = ["Analysis", "Condition", "Constant", "Decoders", "analyze"]
+__all__ = [
+    "Analysis",
+    "Condition",
+    "Constant",
+    "Decoders",
+    "WitnessCheck",
+    "analyze",
+    "check_basis",
+    "check_decoders",
+    "check_perp_basis",
+]
