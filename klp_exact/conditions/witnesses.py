@@ -81,7 +81,7 @@ def check_decoders(
     """Whether Σ_x γ_a(x) φ_b(x) is m ≠ 0 for a = b and 0 otherwise, with each ℓ1 norm at most ``bound``.
 
     The φ_b are the rows of ``basis``; by default the columns of ``family.basis_matrix()``, or else the
-    defining functions. Without ``m``, the first decoder sets it. ``decoders`` may be an analysis's c4 witness.
+    defining functions. Without ``m``, the first decoder sets it. ``decoders`` may be the witness of c4.
 
     >>> from klp_exact.families import oa
     >>> family = oa(2, 2, 1)
