@@ -85,7 +85,7 @@ def _matrix(file: str | None, given: Mapping[str, object], reader: Mapping[str, 
     if extra := [_flag(key) for key, value in given.items() if value is not None]:
         raise InputError(f"matrix takes FILE, but not {' or '.join(extra)}")
     source = read_aloud(file, reader)
-    family = matrix(source.rows)
+    family = matrix(source.entries)
     if scaled := sum(scale != 1 for scale in family.scales):
         warn(
             f"{source.name}: {scaled} column(s) hold fractions, and each is multiplied by its least common "

@@ -8,9 +8,10 @@ from math import comb, gcd, lcm
 from klp_exact._digits import brief
 from klp_exact.errors import LimitError
 from klp_exact.families.base import ClosedForms
+from klp_exact.families.subsets import binomial
 
 MAX_DIAGONAL_VALUES = 200
-MAX_DIAGONAL_BITS = 4096
+MAX_DIMENSION_BITS = 8192
 
 
 def smith_of_diagonal(diagonal: Iterable[tuple[int, int]]) -> dict[int, int]:
@@ -34,14 +35,14 @@ def smith_of_diagonal(diagonal: Iterable[tuple[int, int]]) -> dict[int, int]:
 
 def design_forms(v: int, k: int, t: int) -> ClosedForms:
     if k == t:
-        size = comb(v, k)
+        size = binomial("|X|", v, k)
         return ClosedForms(dim_V=size, smith={1: size}, c1=size, c2=1, c3=0)
     # Taking complements transposes the matrix, and brings v < k + t into the range of Wilson's theorem.
     small, large = (t, k) if v >= k + t else (v - k, v - t)
-    if small > MAX_DIAGONAL_VALUES or comb(large, small).bit_length() > MAX_DIAGONAL_BITS:
+    if small > MAX_DIAGONAL_VALUES or binomial("dim V", v, small).bit_length() > MAX_DIMENSION_BITS:
         raise LimitError(
-            f"the Smith form of a design needs min(t, v - k) <= {MAX_DIAGONAL_VALUES} and diagonal entries "
-            f"of at most {MAX_DIAGONAL_BITS} bits, found v = {brief(v)}, k = {brief(k)}, t = {brief(t)}"
+            f"the formulas for a design need min(t, v - k) <= {MAX_DIAGONAL_VALUES} and a dim V "
+            f"of at most {MAX_DIMENSION_BITS} bits, found v = {brief(v)}, k = {brief(k)}, t = {brief(t)}"
         )
     counts = [comb(v, i) for i in range(small + 1)]
     smith = smith_of_diagonal(

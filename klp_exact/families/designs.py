@@ -48,7 +48,7 @@ class DesignFamily(IncidenceFamily):
         """dim V, the Smith form, c1, c2 and c3, by the formulas in docs/families.md. There is none for c4.
 
         >>> design(7, 3, 2).closed_forms()
-        ClosedForms(dim_V=21, smith={1: 14, 2: 6, 6: 1}, c1=7, c2=1, c3=8, c4=None)
+        ClosedForms(dim_V=21, smith={1: 15, 2: 5, 6: 1}, c1=7, c2=1, c3=8, c4=None)
         """
         return design_forms(self.v, self.k, self.t)
 

@@ -144,7 +144,7 @@ def custom(
     >>> family.functions(), family.symmetries()[0].tolist()
     (('one', 'x'), [3, 2, 1, 0])
     """
-    listed = tuple(items("points", points))
+    listed: tuple[Any, ...] = tuple(items("points", points))
     if not listed:
         raise InputError("points must hold at least one point, found none")
     seen: set[Hashable] = set()

@@ -16,13 +16,19 @@ from klp_exact.families.lazy import LazySequence
 Subspace = tuple[tuple[int, ...], ...]
 
 
+def _power_product(q: int, start: int, stop: int) -> fmpz:
+    """Π (q^i − 1) over range(start, stop), by halves so that the factors stay balanced."""
+    if stop - start <= 1:
+        return fmpz(q) ** start - 1 if stop > start else fmpz(1)
+    middle = (start + stop) // 2
+    return _power_product(q, start, middle) * _power_product(q, middle, stop)
+
+
 def gaussian_binomial(what: str, q: int, n: int, k: int) -> int:
     """The number of k-subspaces of F_q^n, refused quickly if it is too long."""
     k = min(k, n - k)
     check_bits(what, k * (n - k) * (q.bit_length() - 1))
-    count, base = fmpz(1), fmpz(q)
-    for i in range(1, k + 1):
-        count = count * (base ** (n - k + i) - 1) // (base**i - 1)
+    count = _power_product(q, n - k + 1, n + 1) // _power_product(q, 1, k + 1)
     check_bits(what, count.bit_length())
     return int(count)
 

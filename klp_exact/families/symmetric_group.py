@@ -3,10 +3,10 @@
 import itertools
 from collections.abc import Iterable
 from functools import partial
-from math import comb, factorial, perm
 from typing import Any, ClassVar
 
 import numpy as np
+from flint import fmpz
 
 from klp_exact._arguments import integer
 from klp_exact.families.incidence import (
@@ -18,7 +18,7 @@ from klp_exact.families.incidence import (
     rotation_and_swap,
 )
 from klp_exact.families.lazy import LazySequence
-from klp_exact.families.subsets import subset_at
+from klp_exact.families.subsets import binomial, subset_at
 
 
 def arrangement_at(n: int, t: int, position: int) -> tuple[int, ...]:
@@ -47,8 +47,9 @@ class PermutationFamily(IncidenceFamily):
         self.n, self.t = integer("n", n), integer("t", t)
         check_order(t=self.t, n=self.n)
         check_bits("|X|", self.n * (self.n.bit_length() - 3))
-        self._size = factorial(self.n)
+        self._size = int(fmpz.fac_ui(self.n))
         check_bits("|X|", self._size.bit_length())
+        self._image_count = int(fmpz(self.n - self.t + 1).rising(self.t))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -60,7 +61,7 @@ class PermutationFamily(IncidenceFamily):
 
     @property
     def function_count(self) -> int:
-        return self._ones_per_row * perm(self.n, self.t)
+        return self._ones_per_row * self._image_count
 
     def points(self) -> LazySequence[tuple[int, ...]]:
         return LazySequence("X", self.size, partial(arrangement_at, self.n, self.n))
@@ -69,14 +70,14 @@ class PermutationFamily(IncidenceFamily):
         """Pairs of a domain and its image."""
 
         def pair(position: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
-            domain, image = divmod(position, perm(self.n, self.t))
+            domain, image = divmod(position, self._image_count)
             return subset_at(self.n, self.t, domain), arrangement_at(self.n, self.t, image)
 
         return LazySequence("the list of functions", self.function_count, pair)
 
     @property
     def _ones_per_row(self) -> int:
-        return comb(self.n, self.t)
+        return binomial("the number of functions", self.n, self.t)
 
     @property
     def _widths(self) -> tuple[int, int]:
