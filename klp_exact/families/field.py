@@ -116,7 +116,7 @@ class Field:
             return fq_default_ctx(self.p, 1)
         return fq_default_ctx(modulus=fmpz_mod_poly_ctx(self.p)(list(self.modulus)))
 
-    def _digits(self, number: int) -> list[int]:
+    def _digits(self, number: int) -> list[Any]:
         return [number // self.p**i % self.p for i in range(self.e)]
 
     def _check_tables(self) -> None:

@@ -12,7 +12,7 @@ def binomial(what: str, n: int, k: int) -> int:
     if k == 0:
         return 1
     check_bits(what, k * ((n // k).bit_length() - 1))
-    value = int(fmpz(n - k + 1).rising(k) // fmpz.fac_ui(k))
+    value = int(fmpz(n - k + 1).rising(k) // fmpz(1).rising(k))
     check_bits(what, value.bit_length())
     return value
 

@@ -47,7 +47,7 @@ class PermutationFamily(IncidenceFamily):
         self.n, self.t = integer("n", n), integer("t", t)
         check_order(t=self.t, n=self.n)
         check_bits("|X|", self.n * (self.n.bit_length() - 3))
-        self._size = int(fmpz.fac_ui(self.n))
+        self._size = int(fmpz(1).rising(self.n))
         check_bits("|X|", self._size.bit_length())
         self._image_count = int(fmpz(self.n - self.t + 1).rising(self.t))
 
