@@ -121,7 +121,9 @@ class Analysis(Report):
         ]
         for name, condition in self.conditions.items():
             verdict = (
-                condition.status if condition.status == "holds" else f"{condition.status}: {condition.reason}"
+                condition.status
+                if condition.status == "holds" and not condition.witness
+                else f"{condition.status}: {condition.reason}"
             )
             facts.append((f"({name}) {_CONDITION_NAMES[name]}", verdict))
         return [

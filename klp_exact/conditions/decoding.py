@@ -21,7 +21,7 @@ from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Dense, Indices
 from klp_exact.linalg.solving import solve_rows
 from klp_exact.search.budget import Budget
-from klp_exact.search.enumeration import MAX_RANK, SplitBasis, ever_shorter
+from klp_exact.search.enumeration import MAX_RANK, QUICK_RANK, SplitBasis, ever_shorter
 from klp_exact.search.linear_programs import fits_floats, least_sum_norm, roundings, short_integer_solution
 from klp_exact.search.moves import LocalMoves, lll
 from klp_exact.search.vectors import Norm, Vector, moved
@@ -92,7 +92,13 @@ class DecoderSearch:
         self._floors[m] = 1
         vectors = [{x: value * (m // self.least_m) for x, value in v.items()} for v in self._first]
         means = [self._relax, self._move, self._enumerate, self._branch]
+        if self._space.size - self._space.dimension <= QUICK_RANK:
+            means = [self._relax, self._enumerate, self._move, self._branch]
         tried = [0] * len(vectors)
+        reached: set[int] = set()
+        for a in sorted(range(len(vectors)), key=lambda a: _norm(vectors[a])):
+            if a not in reached:
+                reached |= self._spread(vectors, a, tried, budget)
         while True:
             a = max(range(len(vectors)), key=lambda a: _norm(vectors[a]))
             size = _norm(vectors[a])
@@ -106,17 +112,18 @@ class DecoderSearch:
             tried[a] += 1
             self._spread(vectors, a, tried, budget)
 
-    def _spread(self, vectors: list[Vector], a: int, tried: list[int], budget: Budget) -> None:
-        """Carry decoder a along the symmetries that permute the basis."""
-        budget.spend(len(vectors) * (len(self._symmetries) + len(vectors[a])))
+    def _spread(self, vectors: list[Vector], a: int, tried: list[int], budget: Budget) -> set[int]:
+        """Carry decoder a along the symmetries that permute the basis, and return its orbit."""
         orbit, seen = [a], {a}
         for b in orbit:
+            budget.spend(len(self._symmetries) + len(vectors[b]))
             for points, columns in self._actions:
                 if (c := int(columns[b])) not in seen:
                     seen.add(c)
                     orbit.append(c)
                     vectors[c] = min(vectors[c], moved(vectors[b], points), key=_norm)
                     tried[c] = max(tried[c], tried[a])
+        return seen
 
     def _target(self, a: int, m: int) -> Dense:
         return np.asarray(blocks.scale(np.eye(1, self._space.dimension, a, dtype=np.int64), m))

@@ -10,7 +10,7 @@ from klp_exact.conditions.space import Space
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Indices
 from klp_exact.search.budget import Budget
-from klp_exact.search.enumeration import MAX_RANK
+from klp_exact.search.enumeration import MAX_RANK, QUICK_RANK
 from klp_exact.search.moves import lll
 from klp_exact.search.short_basis import MAX_BITS_LENGTH, ShortBasis
 from klp_exact.search.vectors import Norm
@@ -39,9 +39,16 @@ def search_c3(
             if space.size <= _MAX_LLL_POINTS or len(basis) <= MAX_RANK:
                 lattice = lll(space.perp_lattice, budget)
                 best.offer(blocks.sparse_rows(lattice), budget)
+        if lattice is not None and len(lattice) <= QUICK_RANK:
+            with budget.share(0.1):
+                try_dual_bounds(space, search, factors, budget)
+                search.enumerate(lattice, budget)
         rounds = count()
         for effort in (2**k for k in count()):
             budget.spend(1000)
+            if effort == 2:
+                with budget.share(0.7):
+                    best.leave_bits(budget)
             with budget.share(0.7 if effort == 1 else 0.3):
                 for _ in range(2 * effort):
                     if search.is_open:

@@ -14,6 +14,8 @@ from klp_exact.search.moves import lll
 from klp_exact.search.vectors import Norm, Vector
 
 MAX_RANK = 32
+#: Up to this rank, enumeration is usually the quickest means.
+QUICK_RANK = 6
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from klp_exact.search.vectors import Norm, Vector, moved
 _PRIME = 1_048_573
 MAX_BITS_LENGTH = 20_000
 _MAX_DENSE_ENTRIES = 1_500_000
+_MAX_FALLBACK_ENTRIES = 50_000_000
 
 
 class _SpanModPrime:
@@ -89,6 +90,9 @@ class ShortBasis:
         self._seeds: list[Vector] = []
         #: Offered and not yet tried, longest first. Work that a budget cuts short goes on at the next offer.
         self._waiting: list[Vector] = []
+        self._on_bits = length <= MAX_BITS_LENGTH and len(basis) * length > _MAX_DENSE_ENTRIES
+        #: A prime modulo which ``basis`` is independent; None while it is the one given.
+        self.modulus: int | None = None
         self._restart()
 
     def _restart(self) -> None:
@@ -110,10 +114,19 @@ class ShortBasis:
         self._queue([*self._waiting[::-1], *vectors])
         while self._extend(budget):
             self.basis, self.upper = self.shorter, max(map(self.norm.of, self.shorter))
+            self.modulus = 2 if self._on_bits else _PRIME
             # Seeds first: among equals, they bring a whole orbit at once.
             self._queue([*self._seeds, *self._waiting[::-1], *self.basis])
             self._seeds = []
             self._restart()
+
+    def leave_bits(self, budget: Budget) -> None:
+        """Go on modulo a large prime, if that fits: slower, but it sees a sublattice of even index."""
+        if self._on_bits and len(self.basis) * self.length <= _MAX_FALLBACK_ENTRIES:
+            self._on_bits, known = False, [*self._seeds, *self.shorter]
+            self._seeds = []
+            self._restart()
+            self.offer(known, budget)
 
     def _queue(self, vectors: list[Vector]) -> None:
         self._waiting = sorted((v for v in vectors if 0 < self.norm.of(v) < self.upper), key=self.norm.of)[
@@ -124,8 +137,7 @@ class ShortBasis:
         """Add to ``shorter``, and say whether it now spans everything."""
         rank, shorter = len(self.basis), self.shorter
         if self._span is None and self._waiting:
-            on_bits = self.length <= MAX_BITS_LENGTH and rank * self.length > _MAX_DENSE_ENTRIES
-            self._span = (_SpanModTwo if on_bits else _SpanModPrime)(rank, self.length)
+            self._span = (_SpanModTwo if self._on_bits else _SpanModPrime)(rank, self.length)
         while self._span and len(shorter) < rank:
             if self._spun < len(shorter) and len(self._permutations):
                 vector = shorter[self._spun]

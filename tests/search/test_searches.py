@@ -84,6 +84,16 @@ def test_one_vector_brings_its_orbit(monkeypatch, dense_limit):
     assert brute_force.rank(brute_force.as_rows(best.basis, size)) == size - 1
 
 
+def test_a_sublattice_of_even_index_is_found_after_leaving_bits(monkeypatch):
+    monkeypatch.setattr(short_basis, "_MAX_DENSE_ENTRIES", 0)
+    best, diagonals = ShortBasis([{0: 3}, {1: 3}], 3, 2, Norm.SUM, ()), [{0: 1, 1: 1}, {0: 1, 1: -1}]
+    best.offer(diagonals, ample())
+    assert best.upper == 3
+    best.leave_bits(ample())
+    best.offer(diagonals, ample())
+    assert best.upper == 2
+
+
 def test_a_share_ends_without_ending_the_budget():
     budget, steps = Budget(1.0, repeatable=True), []
     with budget.share(0.5):
