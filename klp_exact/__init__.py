@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 
 if TYPE_CHECKING:
+    from klp_exact.certificates import certify, verify
     from klp_exact.conditions import analyze
     from klp_exact.families import (
         custom,
@@ -28,6 +29,7 @@ __all__ = [
     "LimitError",
     "MissingExtraError",
     "analyze",
+    "certify",
     "custom",
     "design",
     "matrix",
@@ -38,10 +40,12 @@ __all__ = [
     "product",
     "read_matrix",
     "subspaces",
+    "verify",
 ]
 
 # Names are loaded on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
+    "certificates": ("certify", "verify"),
     "conditions": ("analyze",),
     "families": (
         "custom",

@@ -14,6 +14,9 @@ from klp_exact.errors import KLPError, LimitError
 # name: (module that defines ``<name>_command``, summary). Loading on demand keeps ``klp --help`` quick.
 _COMMANDS = {
     "analyze": ("analyze", "Every KLP quantity of a family, with the least constants."),
+    "certify": ("certificates", "Write a file that proves what analyze says."),
+    "verify": ("certificates", "Check certificates."),
+    "export": ("export", "Write a family's matrix for PARI/GP, Sage or Matrix Market."),
     "smith": ("matrices", "The rank and Smith form of a matrix."),
     "hermite": ("matrices", "The row Hermite form of a matrix."),
     "kernel": ("matrices", "A basis of the whole integer kernel of a matrix."),

@@ -2,12 +2,29 @@
 
 import json
 import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import click
 
 from klp_exact._report import Report, Table
+from klp_exact.errors import InputError
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def output_option(description: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """``-o FILE``. A folder that is not there is refused before the work, not after it."""
+
+    def check(context: click.Context, parameter: click.Parameter, path: str) -> str:
+        if Path(path).is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if not Path(path).parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+        return path
+
+    return click.option("-o", "--output", required=True, metavar="FILE", callback=check, help=description)
 
 
 def show(report: Report, *, as_json: bool) -> None:

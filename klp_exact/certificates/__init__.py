@@ -1,0 +1,6 @@
+"""Files that prove what `analyze` says. docs/certificates.md specifies them."""
+
+from klp_exact.certificates.certification import Certificate, certify
+from klp_exact.certificates.verification import Verification, verify
+
+__all__ = ["Certificate", "Verification", "certify", "verify"]

@@ -1,0 +1,120 @@
+"""Making a certificate."""
+
+import gzip
+import os
+import reprlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from klp_exact._arguments import seconds
+from klp_exact._files import StrPath, replacing
+from klp_exact._report import Report, Table
+from klp_exact.certificates.encoding import Draft
+from klp_exact.certificates.explicit import ExplicitDraft
+from klp_exact.certificates.rules import draft_by_rules
+from klp_exact.certificates.verification import check_bytes
+from klp_exact.errors import InputError, KLPError, LimitError
+from klp_exact.families import Family, ProductFamily
+from klp_exact.families.base import check_family
+from klp_exact.families.registry import FAMILIES
+from klp_exact.search.budget import Budget
+
+Evidence = Literal["auto", "explicit", "rules"]
+EVIDENCE_KINDS = ("auto", "explicit", "rules")
+
+#: Up to this many non-zero entries, ``auto`` tries explicit evidence for a product family first.
+_MAX_AUTO_NONZEROS = 150_000
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate(Report):
+    """A certificate that the checker has accepted. ``notes`` name what it leaves out or states weakly."""
+
+    data: bytes
+    instance: str
+    evidence: Literal["explicit", "rules"]
+    proved: Sequence[str]
+    rules: Sequence[str]
+    notes: Sequence[str]
+
+    def save(self, path: StrPath) -> None:
+        """Write the file, gzipped if its name ends in ``.gz``."""
+        packed = os.fspath(path).lower().endswith(".gz")
+        with replacing(path) as stream:
+            stream.write(gzip.compress(self.data, mtime=0) if packed else self.data)
+
+    def to_json(self) -> dict[str, Any]:
+        lists = {"proved": list(self.proved), "rules": list(self.rules), "notes": list(self.notes)}
+        return {"instance": self.instance, "evidence": self.evidence, **lists}
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            *(("proves", statement) for statement in self.proved),
+            *(("by rule", rule) for rule in self.rules),
+        ]
+        return [Table(f"Certificate for {self.instance} ({self.evidence})", (), rows, self.notes)]
+
+
+def certify(
+    family: Family, *, evidence: Evidence = "auto", matrix_only: bool = False, budget: float = 10.0
+) -> Certificate:
+    """Evidence for everything that `analyze` says of a family, as far as a checker can follow it.
+
+    ``"explicit"`` evidence is about the whole matrix. ``"rules"``, for product families, never lists X.
+    ``matrix_only`` claims just the rank and the Smith and Hermite forms. The budget is counted in estimated
+    seconds rather than on the clock, so that each run gives the same bytes.
+
+    >>> from klp_exact import ooa
+    >>> "c3 = 4" in certify(ooa(2, 2, 2, 2)).proved
+    True
+    """
+    check_family(family)
+    budget = seconds("budget", budget)
+    if evidence not in EVIDENCE_KINDS:
+        raise InputError(
+            f"evidence must be one of {', '.join(EVIDENCE_KINDS)}, found {reprlib.repr(evidence)}"
+        )
+    if family.name not in (*FAMILIES, "product", "matrix"):
+        raise InputError(f"no checker can rebuild {family}; certify matrix(family.matrix()) instead")
+    if evidence == "rules":
+        if matrix_only or not isinstance(family, ProductFamily):
+            raise InputError("evidence by rules is for ooa, oa and product, and not for the matrix only")
+        return _checked(draft_by_rules(family))
+    if evidence == "auto" and not matrix_only and isinstance(family, ProductFamily):
+        if family.nonzeros <= _MAX_AUTO_NONZEROS:
+            with suppress(LimitError):
+                certificate = _explicit(family, budget)
+                if not certificate.notes:
+                    return certificate
+        return _checked(draft_by_rules(family))
+    return _checked(ExplicitDraft(family).draft) if matrix_only else _explicit(family, budget)
+
+
+def _explicit(family: Family, budget: float) -> Certificate:
+    explicit = ExplicitDraft(family)
+    explicit.add_analysis(Budget(budget, repeatable=True))
+    draft = explicit.draft
+    try:
+        return _checked(draft)
+    except LimitError:
+        # What is left is the evidence for the lattice, and the two claims that cost next to nothing.
+        kept = ("size_X", "dim_V", "dim_V_perp", "smith", "c1")
+        conditions = {name: draft.claims["conditions"][name] for name in ("C1", "C3")}
+        claims = {key: draft.claims[key] for key in kept} | {"conditions": conditions}
+        evidence = {key: draft.evidence[key] for key in ("kind", "lattice", "c1")}
+        note = "Every other claim is left out: with its evidence, the file would pass the checker's limits."
+        return _checked(Draft(draft.instance, claims, evidence, [note]))
+
+
+def _checked(draft: Draft) -> Certificate:
+    data = draft.encode()
+    verdict = check_bytes(data, "the certificate")
+    if verdict.verdict == "past a limit":
+        raise LimitError(f"the certificate would be past the checker's limits: {verdict.reason}")
+    if verdict.verdict != "verified":
+        raise KLPError(f"a fault in klp_exact: the checker refuses the new certificate: {verdict.reason}")
+    return Certificate(
+        data, verdict.instance, draft.evidence["kind"], verdict.proved, verdict.rules, tuple(draft.notes)
+    )

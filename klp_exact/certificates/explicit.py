@@ -1,0 +1,167 @@
+"""Certificates whose evidence is about the whole matrix."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import chain
+from math import ceil
+
+import numpy as np
+from flint import nmod_mat
+
+from klp_exact._digits import brief, decimal
+from klp_exact.certificates.encoding import (
+    Draft,
+    Json,
+    combination_of_full_order,
+    function_json,
+    interval_json,
+    vectors_json,
+)
+from klp_exact.certificates.lower_bounds import in_columns, lower_evidence
+from klp_exact.conditions import Analysis, Constant
+from klp_exact.conditions.divisibility import column_sums
+from klp_exact.conditions.generic import GenericRun
+from klp_exact.conditions.projector import projector_coefficients
+from klp_exact.conditions.results import vector_json
+from klp_exact.errors import LimitError
+from klp_exact.families import Family, ProductFamily
+from klp_exact.linalg import blocks
+from klp_exact.linalg.forms import hermite_block, smith_blocks
+from klp_exact.linalg.modular import large_primes
+from klp_exact.linalg.solving import solve_rows
+from klp_exact.search.budget import Budget
+from klp_exact.search.vectors import Vector
+
+MAX_NONZEROS = 2_000_000
+MAX_BASIS_POINTS = 20_000
+_MAX_RANK_TEST_ENTRIES = 3_000_000
+
+
+class ExplicitDraft:
+    """Collects the evidence of one generic run."""
+
+    def __init__(self, family: Family) -> None:
+        if (entries := max(family.nonzeros, family.size, family.function_count)) > MAX_NONZEROS:
+            way_out = "; --evidence rules does not list X" if isinstance(family, ProductFamily) else ""
+            raise LimitError(
+                f"to check explicit evidence for {family}, a checker must rebuild a matrix with "
+                f"{brief(entries)} entries; the limit is {MAX_NONZEROS}{way_out}"
+            )
+        self._run = GenericRun(family)
+        space = self._space = self._run.space
+        instance: Json = {"family": family.name, "parameters": family.parameters}
+        if family.name == "matrix":
+            instance["matrix"] = vectors_json(blocks.sparse_rows(space.matrix))
+        hermite = hermite_block(space.matrix, space.reduction)
+        D, U, V = smith_blocks(blocks.compact(hermite))
+        self._factors: list[int] = D.diagonal().tolist()
+        self._duals = V[:, : space.dimension]
+        combinations = solve_rows(space.matrix, blocks.multiply(U, hermite), space.reduction)
+        lattice = {
+            "factors": list(map(decimal, self._factors)),
+            "combinations": vectors_json(blocks.sparse_rows(combinations)),
+            "duals": vectors_json(blocks.sparse_rows(blocks.transpose(self._duals))),
+        }
+        claims = {
+            "dim_V": str(space.dimension),
+            "smith": {decimal(factor): str(times) for factor, times in space.smith.items()},
+            "hermite": vectors_json(blocks.sparse_rows(hermite)),
+        }
+        self.draft = Draft(instance, claims, {"kind": "explicit", "lattice": lattice})
+
+    def add_analysis(self, budget: Budget) -> None:
+        run, draft = self._run, self.draft
+        analysis = run.analysis(budget)
+        draft.claims = analysis._values_json() | {"hermite": draft.claims["hermite"]}
+        self._add_symmetry()
+        self._add_c1(analysis)
+        self._add_c2(analysis)
+        self._add_c3(analysis)
+        self._add_c4(analysis)
+
+    def _weaken(self, name: str, constant: Constant[object], lower: int) -> None:
+        self.draft.claims[name] = interval_json(lower, constant.upper)
+        proved: Constant[None] = Constant(lower, constant.upper)
+        if lower < constant.lower:
+            self.draft.notes.append(
+                f"{name} is certified only within {proved}: the search gives {constant}, "
+                "but a checker cannot repeat it."
+            )
+        elif not constant.exact:
+            self.draft.notes.append(f"{name} is known only within {proved}; a larger budget may narrow it.")
+
+    def _add_symmetry(self) -> None:
+        symmetry = self._run.symmetry
+        if symmetry.condition.status == "holds":
+            self.draft.evidence["C2"] = {"symmetries": [image.tolist() for image in symmetry.generators]}
+        elif points := symmetry.distinct_rows:
+            functions = in_columns(self._space, *projector_coefficients(self._space, points))
+            projections = [{"point": x, "function": f} for x, f in zip(points, functions, strict=True)]
+            self.draft.evidence["C2"] = {"projections": projections}
+        else:
+            del self.draft.claims["conditions"]["C2"]
+            condition = symmetry.condition
+            why = (
+                "only a graph search shows that it fails" if condition.status == "fails" else condition.reason
+            )
+            self.draft.notes.append(f"(C2) is left out: {why}.")
+
+    def _add_c1(self, analysis: Analysis) -> None:
+        """Each dual vector over its factor is integral on the lattice; a sum of them has full order."""
+        space, factors = self._space, self._factors
+        pairings = blocks.dense(blocks.multiply(column_sums(space.matrix), self._duals))[0].tolist()
+        means = [Fraction(value, d * space.size) for value, d in zip(pairings, factors, strict=True)]
+        denominator = max(factors, default=1)
+        weights = {i: k * (denominator // factors[i]) for i, k in combination_of_full_order(means).items()}
+        functional = blocks.multiply(
+            blocks.from_sparse_rows([weights], len(factors)), blocks.transpose(self._duals)
+        )
+        self.draft.evidence["c1"] = {
+            "multiple": decimal(analysis.c1.upper),
+            "combination": vector_json(analysis.c1.witness or {}),
+            "functional": function_json(blocks.sparse_rows(functional)[0], denominator),
+        }
+
+    def _add_c2(self, analysis: Analysis) -> None:
+        space, search = self._space, self._run.c2
+        basis = list(search.best.basis)
+        coefficients, _ = space.coefficients(blocks.transpose(blocks.from_sparse_rows(basis, space.size)))
+        lower, evidence = lower_evidence(space, search)
+        self._weaken("c2", analysis.c2, lower)
+        functions = in_columns(space, coefficients, space.inverse[1])
+        self.draft.evidence["c2"] = {"basis": functions, "modulus": self._modulus(basis, None), **evidence}
+
+    def _add_c3(self, analysis: Analysis) -> None:
+        space, search = self._space, self._run.c3
+        if space.size > MAX_BASIS_POINTS:
+            del self.draft.claims["c3"], self.draft.claims["conditions"]["C5"]
+            self.draft.notes.append(
+                f"c3 and (C5) are left out: there are more than {MAX_BASIS_POINTS} points."
+            )
+            return
+        basis = list(search.best.basis)
+        lower, evidence = lower_evidence(space, search)
+        self._weaken("c3", analysis.c3, lower)
+        # The first basis is a triangle with the m of the inverse on its diagonal.
+        known = search.best.modulus or next(p for p in chain([2], large_primes()) if space.inverse[1] % p)
+        self.draft.evidence["c3"] = {
+            "basis": vectors_json(basis),
+            "modulus": self._modulus(basis, known),
+            **evidence,
+        }
+
+    def _modulus(self, vectors: Sequence[Vector], known: int | None) -> int:
+        """A prime modulo which the vectors are independent: 2 if possible, which is quickest to check."""
+        if known and (known == 2 or len(vectors) * self._space.size > _MAX_RANK_TEST_ENTRIES):
+            return known
+        rows = blocks.to_flint(blocks.from_sparse_rows(vectors, self._space.size))
+        return next(p for p in chain([2, 3], large_primes()) if nmod_mat(rows, p).rank() == len(vectors))
+
+    def _add_c4(self, analysis: Analysis) -> None:
+        if (search := self._run.c4) and analysis.c4:
+            self._weaken("c4", analysis.c4, ceil(search.least_m * search.proof.rate))
+            self.draft.evidence["c4"] = {
+                "m": decimal(search.best.m),
+                "decoders": vectors_json(search.best.vectors),
+                "coefficients": vector_json(blocks.sparse_rows(np.transpose(search.proof.coefficients))[0]),
+            }

@@ -1,0 +1,87 @@
+"""Evidence for the lower ends of c2 and c3, cut down to what a checker can repeat."""
+
+from collections.abc import Callable
+from math import comb, prod
+
+from klp_exact._digits import decimal
+from klp_exact.certificates.encoding import Json, function_json, vectors_json
+from klp_exact.conditions.minima import CollisionProof, DualProof, EnumerationProof, MinimumSearch
+from klp_exact.conditions.results import vector_json
+from klp_exact.conditions.space import Space
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block
+from klp_exact.linalg.modular import solve_square
+from klp_exact.linalg.solving import solve_rows
+from klp_exact.search.vectors import Norm, Vector
+
+_MAX_TABLE = 1_500_000
+_MAX_STEPS = 40_000_000
+
+
+def in_columns(space: Space, coefficients: Block, denominator: int) -> list[Json]:
+    """Functions of V, from their columns of coefficients over ``space.basis``."""
+    rows = blocks.spread_columns(blocks.transpose(coefficients), space.columns, space.matrix.shape[1])
+    return [function_json(row, denominator) for row in blocks.sparse_rows(rows)]
+
+
+def lower_evidence(space: Space, search: MinimumSearch) -> tuple[int, Json]:
+    """The best lower bound that can be certified, and its evidence: a dual bound, a search or a box."""
+    options: list[tuple[int, Json]] = [(1, {})]
+    proofs = sorted(search.proofs, key=lambda proof: -proof.bound)
+    if dual := next((proof for proof in proofs if isinstance(proof, DualProof)), None):
+        (inside,) = in_columns(space, dual.numerators, dual.denominator)
+        options.append((dual.bound, {"dual": {"outside": vector_json(dual.function), "inside": inside}}))
+    for proof in proofs:
+        if isinstance(proof, CollisionProof):
+            options.append(_search(space, proof.bound, proof.function))
+        elif isinstance(proof, EnumerationProof):
+            rows = proof.basis.rows
+            duals = blocks.sparse_rows(solve_rows(blocks.transpose(rows), blocks.identity(len(rows))))
+            options.append(_box(proof, duals, search.best.norm))
+            if search.best.norm is Norm.SUM:
+                options.append(_search(space, proof.bound, duals[-1]))
+    rounded = [(bound + -bound % search.step, evidence) for bound, evidence in options]
+    bound, evidence = max(rounded, key=lambda option: option[0])
+    return min(bound, search.best.upper), evidence
+
+
+def _largest(fits: Callable[[int], bool], top: int) -> int:
+    low = 1
+    while low < top:
+        middle = (low + top + 1) // 2
+        low, top = (middle, top) if fits(middle) else (low, middle - 1)
+    return low
+
+
+def _search(space: Space, proven: int, function: Vector) -> tuple[int, Json]:
+    def fits(bound: int) -> bool:
+        half, items = (
+            ((bound - 1) // 2, space.size) if space.has_constants else (bound // 2, 2 * space.size + 1)
+        )
+        table = comb(items + half - 1, half)
+        return table <= _MAX_TABLE and 2 * (8 + half) * table <= _MAX_STEPS
+
+    bound = _largest(fits, min(proven, 1000))
+    return bound, {"search": {"outside": vector_json(function), "bound": decimal(bound)}}
+
+
+def _box(proof: EnumerationProof, integer_duals: list[Vector], norm: Norm) -> tuple[int, Json]:
+    rows, inner = proof.basis.rows, proof.basis.inner
+    numerators, denominator = solve_square(blocks.multiply(rows, blocks.transpose(rows)), rows)
+    short_duals = blocks.sparse_rows(numerators)
+    weight = 10 + 2 * rows.size * (1 + blocks.largest(rows).bit_length() // 256)
+
+    def fits(bound: int) -> bool:
+        radii = [(bound - 1) * norm.dual.of(vector) // denominator for vector in short_duals]
+        return not any(radii[inner:]) or weight * prod(2 * radius + 1 for radius in radii) <= _MAX_STEPS
+
+    bound = _largest(fits, proof.bound)
+    box = {
+        "bound": decimal(bound),
+        "basis": vectors_json(blocks.sparse_rows(rows)),
+        "inner": inner,
+        "integer_duals": vectors_json(integer_duals),
+        "short_duals": vectors_json(short_duals),
+        "denominator": decimal(denominator),
+    }
+    return bound, {"box": box}

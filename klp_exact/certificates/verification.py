@@ -1,0 +1,104 @@
+"""Running the checker from Python. All of the checking is in ``klp_exact/checker.py``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from klp_exact import checker
+from klp_exact._files import StrPath
+from klp_exact._report import Report, Table
+from klp_exact.errors import InputError
+
+if TYPE_CHECKING:
+    from klp_exact.linalg.matrices import MatrixLike
+
+
+@dataclass(frozen=True)
+class FileVerdict:
+    """``verdict`` is "verified", or "rejected", "malformed" or "past a limit" with a ``reason``."""
+
+    file: str
+    verdict: str
+    reason: str = ""
+    instance: str = ""
+    proved: Sequence[str] = ()
+    rules: Sequence[str] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Report):
+    """The checker's verdict on each file. It is true when all are verified."""
+
+    files: Sequence[FileVerdict]
+
+    @property
+    def verdict(self) -> str:
+        """That of the worst file."""
+        return checker.VERDICTS[checker.worst([checker.VERDICTS.index(file.verdict) for file in self.files])]
+
+    @property
+    def proved(self) -> Sequence[str]:
+        """Every statement that was proved, after the name of its instance."""
+        return tuple(f"{file.instance}: {statement}" for file in self.files for statement in file.proved)
+
+    def __bool__(self) -> bool:
+        return self.verdict == "verified"
+
+    def to_json(self) -> dict[str, Any]:
+        files = [vars(file) | {"proved": list(file.proved), "rules": list(file.rules)} for file in self.files]
+        return {"verdict": self.verdict, "proved": list(self.proved), "files": files}
+
+    def _tables(self) -> list[Table]:
+        tables = []
+        for file in self.files:
+            rows = [("proved", statement) for statement in file.proved]
+            rows += [("by rule", f"{rule}: {checker.RULES[rule]}") for rule in file.rules]
+            detail = f": {file.reason}" if file.reason else f", for {file.instance}"
+            tables.append(Table(f"{file.file}: {file.verdict}{detail}", (), rows))
+        return tables
+
+
+def verify(*paths: StrPath, matrix: MatrixLike | None = None) -> Verification:
+    """Check certificate files. With ``matrix``, each must also be about exactly that matrix.
+
+    A file that is false, malformed or past a limit is a verdict, not an exception.
+    """
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("verify takes the paths of one or more files; save a Certificate first")
+    expected = None
+    if matrix is not None:
+        from klp_exact.linalg import blocks
+        from klp_exact.linalg.matrices import as_scaled_columns
+
+        entries, _ = as_scaled_columns(matrix)
+        expected = (blocks.sparse_rows(entries), entries.shape[1])
+    names = [os.fspath(path) for path in paths]
+    return Verification(tuple(_judge(name, partial(checker.read, name), expected) for name in names))
+
+
+def check_bytes(data: bytes, name: str) -> FileVerdict:
+    return _judge(name, lambda: data, None)
+
+
+def _judge(name: str, read: Callable[[], bytes], expected: tuple[checker.Matrix, int] | None) -> FileVerdict:
+    try:
+        instance, proved, prover = checker.check(read())
+        if expected is not None:
+            _compare(prover, *expected)
+            proved.append("the matrix is the one given")
+    except checker.Failure as failure:
+        return FileVerdict(name, checker.VERDICTS[failure.status], str(failure))
+    return FileVerdict(name, "verified", "", instance, tuple(proved), tuple(sorted(prover.rules)))
+
+
+def _compare(prover: checker.Prover, rows: checker.Matrix, width: int) -> None:
+    if not isinstance(prover, checker.Explicit):
+        raise checker.Failure(1, "its evidence is by rules, so there is no matrix to compare")
+    shapes = f"its matrix is {prover.size} × {prover.width}, and the one given is {len(rows)} × {width}"
+    checker.require((prover.size, prover.width) == (len(rows), width), shapes)
+    for number, (ours, theirs) in enumerate(zip(prover.A, rows, strict=True), start=1):
+        checker.require(ours == theirs, f"its matrix differs from the one given in row {number}")

@@ -1,0 +1,835 @@
+"""Check a klp_exact certificate, with nothing but Python's standard library.
+
+    python -I -S checker.py FILE...
+
+It rebuilds the instance from its parameters and follows the file's hints with integer arithmetic. It computes
+no normal form. docs/certificates.md gives the format, and says why each piece of evidence proves its claim.
+Exit status: 0 every claim is proved, 1 one is not, 2 the file is malformed, 3 it is past a limit.
+"""
+
+from __future__ import annotations
+
+import gzip
+import json
+import random
+import re
+import sys
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate, combinations, combinations_with_replacement, permutations, product
+from math import ceil, comb, gcd, lcm, perm, prod
+from typing import Any
+
+FORMAT, VERSION = "klp-certificate", 1
+MAX_BYTES, MAX_NESTING, MAX_DIGITS = 32 * 2**20, 10, 20_000
+MAX_STEPS, MAX_STORED = 200_000_000, 5_000_000
+VERDICTS = ("verified", "rejected", "malformed", "past a limit")  # by exit status
+CONDITIONS, CONSTANTS = ("C1", "C2", "C3", "C4", "C5"), ("c1", "c2", "c3", "c4")
+
+RULES = {
+    "product basis": "the φ_b for b in F′ and the defining functions have the same integer span",
+    "counting": "an assignment to a face T is met by one point in Π q_i over i in T",
+    "shifts": "adding a fixed point, coordinate by coordinate, is a symmetry of V",
+    "cubes": "V⊥ has a basis of alternating sums over the minimal non-faces",
+    "marginal": "if v's marginal on T is not 0 but sums to 0 on every line, then ‖v‖₁ ≥ 2^|T|",
+}
+
+Vector = dict[int, int]
+Matrix = list[Vector]
+
+
+class Failure(Exception):
+    """Why a file is not accepted, with the exit status."""
+
+    def __init__(self, status: int, reason: str) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+def require(holds: object, reason: str, status: int = 1) -> None:
+    if not holds:
+        raise Failure(status, reason)
+
+
+def show(number: int) -> str:
+    return format(Decimal(number), "f")  # str() refuses long integers
+
+
+class Meter:
+    """Counts work before it is done, so that a file cannot ask for too much time or memory."""
+
+    def __init__(self) -> None:
+        self.steps = 0
+
+    def charge(self, steps: int, stored: int = 0) -> None:
+        self.steps += steps
+        require(self.steps <= MAX_STEPS, f"checking needs more than {MAX_STEPS} steps", 3)
+        require(stored <= MAX_STORED, f"checking needs a table of more than {MAX_STORED} numbers", 3)
+
+
+# Reading. Every value is taken through a Node, which checks its type and knows where it stands.
+
+
+class Node:
+    def __init__(self, value: Any, place: str) -> None:
+        self.value, self.place = value, place
+
+    def expect(self, holds: object, rule: str) -> None:
+        if not holds:
+            raise Failure(2, f"{self.place} must be {rule}, found {json.dumps(self.value)[:60]}")
+
+    def fields(self, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Node]:
+        self.expect(type(self.value) is dict, "an object")
+        for key in required:
+            require(key in self.value, f"{self.place} lacks the key {key}", 2)
+        for key in self.value:
+            require(key in required or key in optional, f"{self.place} has an unknown key {key[:40]!a}", 2)
+        return {key: Node(value, f"{self.place}.{key}") for key, value in self.value.items()}
+
+    def items(self, length: int | None = None) -> list[Node]:
+        self.expect(type(self.value) is list, "a list")
+        self.expect(length in (None, len(self.value)), f"a list of {length} items")
+        return [Node(value, f"{self.place}[{i}]") for i, value in enumerate(self.value)]
+
+    def index(self, low: int, high: int = 2**53) -> int:
+        self.expect(type(self.value) is int and low <= self.value <= high, f"an integer from {low} to {high}")
+        return int(self.value)
+
+    def number(self, at_least: int | None = None) -> int:
+        text = self.value
+        self.expect(type(text) is str and re.fullmatch("0|-?[1-9][0-9]*", text), "an integer in a string")
+        require(len(text) <= MAX_DIGITS, f"{self.place} has more than {MAX_DIGITS} digits", 3)
+        number = int(text) if len(text) < 600 else int(Decimal(text))
+        self.expect(at_least is None or number >= at_least, f"at least {at_least}")
+        return number
+
+    def word(self, *choices: str) -> str:
+        self.expect(type(self.value) is str and self.value in choices, " or ".join(choices))
+        return str(self.value)
+
+    def vector(self, length: int) -> Vector:
+        vector, start = {}, 0
+        for entry in self.items():
+            position, value = entry.items(2)
+            start = position.index(start, length - 1) + 1
+            vector[start - 1] = value.number()
+            value.expect(vector[start - 1], "other than 0")
+        return vector
+
+    def matrix(self, columns: int, rows: int | None = None) -> Matrix:
+        return [row.vector(columns) for row in self.items(rows)]
+
+    def face(self, coordinates: int) -> tuple[int, ...]:
+        face = [item.index(1, coordinates) - 1 for item in self.items()]
+        self.expect(face == sorted(set(face)), "increasing")
+        return tuple(face)
+
+
+def read(path: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            source = gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == b"\x1f\x8b" else stream
+            return source.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise Failure(2, f"cannot be read: {getattr(error, 'strerror', None) or error}") from error
+
+
+def parse(data: bytes) -> Node:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(pairs)) == len(pairs), "an object repeats a key", 2)
+        return dict(pairs)
+
+    def small_integer(text: str) -> int:
+        require(re.fullmatch("-?[0-9]{1,16}", text), f"{text[:30]} is not an integer of at most 16 digits", 2)
+        return int(text)
+
+    require(len(data) <= MAX_BYTES, f"it holds more than {MAX_BYTES} bytes", 3)
+    try:
+        text = data.decode(json.detect_encoding(data))
+        # No valid string holds a bracket, so brackets can be counted without parsing.
+        steps = (1 if bracket in "[{" else -1 for bracket in re.sub(r"[^][{}]+", "", text))
+        require(max(accumulate(steps), default=0) <= MAX_NESTING, f"it nests deeper than {MAX_NESTING}", 3)
+        hooks = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), small_integer)
+        return Node(json.loads(text, object_pairs_hook=without_repeats, **hooks), "certificate")  # type: ignore[arg-type]
+    except ValueError as error:
+        raise Failure(2, f"it is not whole, valid JSON: {error}") from error
+
+
+# Sparse integer linear algebra.
+
+
+def words(matrix: Matrix) -> int:
+    return 1 + max((abs(value).bit_length() for row in matrix for value in row.values()), default=0) // 256
+
+
+def multiply(left: Matrix, right: Matrix, meter: Meter) -> Matrix:
+    weight, stored, result = words(left) * words(right), 0, []
+    meter.charge(len(right) + weight * sum(1 + sum(1 + len(right[k]) for k in row) for row in left))
+    for row in left:
+        total: Vector = {}
+        for k, factor in row.items():
+            for j, value in right[k].items():
+                total[j] = total.get(j, 0) + factor * value
+        result.append({j: value for j, value in total.items() if value})
+        meter.charge(0, stored := stored + weight * len(result[-1]))
+    return result
+
+
+def transpose(matrix: Matrix, columns: int) -> Matrix:
+    result: Matrix = [{} for _ in range(columns)]
+    for i, row in enumerate(matrix):
+        for j, value in row.items():
+            result[j][i] = value
+    return result
+
+
+def diagonal(entries: Iterable[int]) -> Matrix:
+    return [{i: entry} for i, entry in enumerate(entries)]
+
+
+def quotient(vector: Vector, divisors: Callable[[int], int], reason: str) -> Vector:
+    require(all(value % divisors(j) == 0 for j, value in vector.items()), reason)
+    return {j: value // divisors(j) for j, value in vector.items()}
+
+
+def norm_1(vector: Vector) -> int:
+    return sum(map(abs, vector.values()))
+
+
+def norm_max(vector: Vector) -> int:
+    return max(map(abs, vector.values()), default=0)
+
+
+def independent(vectors: Matrix, modulus: int, meter: Meter) -> bool:
+    """Whether elimination modulo ``modulus`` gives each vector its own pivot, and that pivot is a unit."""
+    masks: dict[int, int] = {}
+    pivots: dict[int, Vector] = {}
+    stored = 0
+    for vector in vectors:
+        if modulus == 2:  # the same elimination, on bits
+            mask = sum(1 << j for j, value in vector.items() if value % 2)
+            while mask.bit_length() in masks:
+                mask ^= masks[mask.bit_length()]
+                meter.steps += 1 + mask.bit_length() // 2000
+            if not mask:
+                return False
+            masks[mask.bit_length()] = mask
+            meter.charge(len(vector), stored := stored + mask.bit_length() // 500)
+            continue
+        rest = {j: value % modulus for j, value in vector.items() if value % modulus}
+        while rest and (last := max(rest)) in pivots:
+            meter.charge(len(rest) // 4 + 2 * len(pivots[last]))
+            factor = rest[last]
+            for j, value in pivots[last].items():
+                rest[j] = (rest.get(j, 0) - factor * value) % modulus
+                if not rest[j]:
+                    del rest[j]
+        if not rest or gcd(rest[last], modulus) != 1:
+            return False
+        inverse = pow(rest[last], -1, modulus)
+        pivots[last] = {j: value * inverse % modulus for j, value in rest.items()}
+        meter.charge(len(rest), stored := stored + len(rest))
+    return True
+
+
+# The instances.
+
+
+class Product:
+    """Alphabets and faces. Coordinates count from 0 here, and from 1 in the file."""
+
+    def __init__(self, family: str, parameters: Node, meter: Meter) -> None:
+        self.meter = meter
+        self.depth, self.strength, self.given = 1, 0, None
+        if family == "product":
+            fields = parameters.fields(["levels", "faces"])
+            self.levels = [level.index(2) for level in fields["levels"].items()]
+            fields["levels"].expect(self.levels, "not empty")
+            self.given = [set(face.face(len(self.levels))) for face in fields["faces"].items()]
+        else:
+            fields = parameters.fields(["q", "n", "r", "t"] if family == "ooa" else ["q", "n", "t"])
+            self.depth = fields["r"].index(1) if family == "ooa" else 1
+            length = fields["n"].index(1) * self.depth
+            self.strength = fields["t"].index(1, length)
+            meter.charge(length, length)
+            self.levels = [fields["q"].index(2)] * length
+        digits = sum(level.bit_length() for level in self.levels) // 4
+        require(digits <= MAX_DIGITS, f"|X| has more than {MAX_DIGITS} digits", 3)
+        self.size = prod(self.levels)
+
+    def is_face(self, coordinates: Sequence[int]) -> bool:
+        """For increasing coordinates."""
+        if self.given is not None:
+            return not coordinates or any(face.issuperset(coordinates) for face in self.given)
+        return sum({i // self.depth: i % self.depth + 1 for i in coordinates}.values()) <= self.strength
+
+    def survey(self) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+        """The faces, by size and then lexicographically, and the minimal non-faces."""
+        faces: list[tuple[int, ...]] = [()]
+        nonfaces: list[tuple[int, ...]] = []
+        for face in faces:
+            later = range(face[-1] + 1 if face else 0, len(self.levels))
+            self.meter.charge(len(later) * (10 + 2 * len(face)) * len(self.given or [0]), 10 * len(faces))
+            for larger in ((*face, i) for i in later):
+                if self.is_face(larger):
+                    faces.append(larger)
+                elif all(map(self.is_face, combinations(larger, len(face)))):
+                    self.meter.charge(len(face) * (10 + 2 * len(face)), len(nonfaces))
+                    nonfaces.append(larger)
+        return faces, nonfaces
+
+    def assignments(self, faces: Sequence[tuple[int, ...]], first: int) -> dict[Any, int]:
+        """The numbers of the assignments to ``faces`` of symbols from ``first`` on: F for 0, and F′ for 1."""
+        count = sum(prod(self.levels[i] - first for i in face) for face in faces)
+        self.meter.charge(20 * count, 5 * count)
+        symbols = ((face, product(*(range(first, self.levels[i]) for i in face))) for face in faces)
+        return {key: j for j, key in enumerate((face, values) for face, each in symbols for values in each)}
+
+    def matrix(self, *, basis: bool) -> tuple[Matrix, int]:
+        """The values of the functions of F, or of F′, at every point."""
+        self.meter.charge(self.size, self.size)
+        faces = self.survey()[0]
+        if not basis:
+            covered = {smaller for face in faces if face for smaller in combinations(face, len(face) - 1)}
+            faces = sorted(set(faces) - covered)
+        self.meter.charge(10 * self.size * len(faces), 0 if basis else self.size * len(faces))
+        columns = self.assignments(faces, int(basis))
+        rows, stored = [], 0
+        for x in product(*map(range, self.levels)):
+            keys = ((face, tuple(x[i] for i in face)) for face in faces)
+            rows.append({columns[key]: 1 for key in keys if key in columns})
+            self.meter.charge(0, stored := stored + len(rows[-1]))
+        return rows, len(columns)
+
+
+def field_tables(q: int, parameter: Node) -> tuple[list[list[int]], list[list[int]]]:
+    """Sums and products in F_p[x]/(f), for the first monic f that gives a field. Element k is k's digits."""
+    p = next(d for d in range(2, q + 1) if q % d == 0)
+    powers = [p**i for i in range(q.bit_length()) if p**i < q]
+    parameter.expect(p * powers[-1] == q, "a prime power")
+    add = [[sum((a // w + b // w) % p * w for w in powers) for b in range(q)] for a in range(q)]
+    scaled = [[sum(c * (a // w) % p * w for w in powers) for a in range(q)] for c in range(p)]
+    for tail in range(q):  # f = x^e + tail
+        times_x = [add[a % powers[-1] * p][scaled[-(a // powers[-1]) % p][tail]] for a in range(q)]
+        times = [[0] * q]
+        for a in range(1, q):  # Horner's rule: a = x·(a // p) + a % p
+            times.append([add[times_x[times[a // p][b]]][scaled[a % p][b]] for b in range(q)])
+        if all(1 in row for row in times[1:]):
+            break
+    return add, times
+
+
+def echelon_forms(q: int, n: int, k: int) -> list[tuple[tuple[int, ...], ...]]:
+    forms: list[tuple[tuple[int, ...], ...]] = []
+    for pivots in combinations(range(n), k):
+        choices = [
+            [[1] if j == p else [0] if j < p or j in pivots else range(q) for j in range(n)] for p in pivots
+        ]
+        forms += product(*(product(*row) for row in choices))
+    return sorted(forms)
+
+
+def build(family: str, instance: dict[str, Node], meter: Meter) -> tuple[Matrix, int]:
+    """The matrix of a family that is not a product, and its number of columns."""
+
+    def incidence(
+        size: int, weight: int, width: int, labels: Callable[[], Any], met: Any
+    ) -> tuple[Matrix, int]:
+        meter.charge(10 * (size * weight + width) * (1 + t), size * weight + width * t)
+        columns = {label: j for j, label in enumerate(labels())}
+        return [{columns[label]: 1 for label in each} for each in met()], len(columns)
+
+    names = {"matrix": ["rows", "columns"], "design": "vkt", "permutations": "nt", "subspaces": "qnkt"}
+    fields = instance["parameters"].fields(list(names[family]))
+    if family == "matrix":
+        meter.charge(0, width := fields["columns"].index(0))
+        return instance["matrix"].matrix(width, fields["rows"].index(1)), width
+    n = fields["v" if family == "design" else "n"].index(1)
+    k = fields["k"].index(1, n) if "k" in fields else n
+    t = fields["t"].index(1, k)
+    meter.charge(n**3 if family == "subspaces" else n**2, n)
+    if family == "design":
+        meter.charge(0, comb(n, k))
+        return incidence(
+            comb(n, k), comb(k, t), comb(n, t), lambda: combinations(range(n), t),
+            lambda: (combinations(block, t) for block in combinations(range(n), k)),
+        )  # fmt: skip
+    if family == "permutations":
+        return incidence(
+            perm(n), comb(n, t), comb(n, t) * perm(n, t),
+            lambda: product(combinations(range(n), t), permutations(range(n), t)),
+            lambda: (zip(combinations(range(n), t), combinations(x, t)) for x in permutations(range(n))),
+        )  # fmt: skip
+    q = fields["q"].index(2)
+    meter.charge(20 * q**2 * q.bit_length(), 2 * q**2)
+    add, times = field_tables(q, fields["q"])
+
+    def count(n: int, k: int) -> int:
+        return int(prod(q ** (n - i) - 1 for i in range(k)) // prod(q ** (i + 1) - 1 for i in range(k)))
+
+    def combine(weights: Sequence[int], rows: Sequence[Sequence[int]]) -> tuple[int, ...]:
+        total = [0] * n
+        for weight, row in zip(weights, rows):
+            total = [add[a][times[weight][b]] for a, b in zip(total, row)] if weight else total
+        return tuple(total)
+
+    def met() -> Iterator[Any]:
+        inner = echelon_forms(q, k, t)  # a product of reduced echelon forms is one
+        return ([tuple(combine(w, x) for w in form) for form in inner] for x in echelon_forms(q, n, k))
+
+    meter.charge((count(n, k) * count(k, t) + count(n, t)) * t * k * n, count(n, t) * n // 8)
+    return incidence(count(n, k), count(k, t), count(n, t), lambda: echelon_forms(q, n, t), met)
+
+
+# The evidence. Each method returns what its section proves; `check` then compares that with the claims.
+
+
+class Prover:
+    """What both kinds of evidence share."""
+
+    size: int
+    rank: int
+    factors: list[int]
+
+    def __init__(self, evidence: dict[str, Node], meter: Meter) -> None:
+        self.evidence, self.meter = evidence, meter
+        self.rules: set[str] = set()
+
+    def section(self, name: str) -> Node:
+        require(name in self.evidence, f"there is no evidence for {name}")
+        return self.evidence[name]
+
+    def prove(self, name: str) -> Any:
+        method = getattr(self, f"prove_{name}", None)
+        if method is None:
+            raise Failure(1, f"this kind of evidence cannot prove {name}")
+        return method()
+
+
+class Explicit(Prover):
+    """Evidence about the whole matrix A, whose rows are the points."""
+
+    def __init__(
+        self, A: Matrix, width: int, family: Product | None, evidence: dict[str, Node], meter: Meter
+    ):
+        super().__init__(evidence, meter)
+        self.A, self.size, self.width, self.family = A, len(A), width, family
+        self.columns = transpose(A, width)
+        fields = self.section("lattice").fields(["factors", "combinations", "duals"])
+        self.factors = d = [factor.number(1) for factor in fields["factors"].items()]
+        self.rank = len(d)
+        require(all(b % a == 0 for a, b in zip(d, d[1:])), "an invariant factor does not divide the next")
+        self.U = fields["combinations"].matrix(self.size, self.rank)
+        self.Z = transpose(fields["duals"].matrix(width, self.rank), width)
+        self.B = self.times(self.U, A)
+        require(self.times(self.B, self.Z) == diagonal(d), "U·A·Z is not the diagonal of the factors")
+        for row, factor in zip(self.B, d):
+            require(
+                all(value % factor == 0 for value in row.values()), "a factor does not divide its row of U·A"
+            )
+        # The columns of G are then a basis of the integer functions in V, and U·G = I.
+        self.G = transpose(self.coordinates(A, "a row of the matrix"), self.rank)
+
+    def times(self, left: Matrix, right: Matrix) -> Matrix:
+        return multiply(left, right, self.meter)
+
+    def coordinates(self, rows: Matrix, what: str) -> Matrix:
+        reason = f"{what} is not an integer combination of the rows of U·A"
+        result = [quotient(row, self.factors.__getitem__, reason) for row in self.times(rows, self.Z)]
+        require(self.times(result, self.B) == rows, reason)
+        return result
+
+    def in_V(self, functions: Matrix) -> bool:
+        return self.times(self.times(functions, transpose(self.U, self.size)), self.G) == functions
+
+    def in_perp(self, vectors: Matrix) -> bool:
+        return not any(self.times(vectors, self.A))
+
+    def function(self, node: Node) -> tuple[Vector, int]:
+        """A function of V: the numerators of its values, and their denominator."""
+        fields = node.fields(["coefficients", "denominator"])
+        (values,) = self.times([fields["coefficients"].vector(self.width)], self.columns)
+        return values, fields["denominator"].number(1)
+
+    def prove_hermite(self, claim: Node) -> None:
+        H = claim.matrix(self.width)
+        require(len(H) == self.rank and all(H), "the Hermite form must have dim V non-zero rows")
+        pivot_rows = {min(row): row for row in H}
+        require([min(row) for row in H] == sorted(pivot_rows), "the Hermite form is not in echelon form")
+        for row in H:
+            above = (
+                (value, pivot_rows[j][j]) for j, value in row.items() if j in pivot_rows and j > min(row)
+            )
+            require(
+                row[min(row)] > 0 and all(0 <= a < p for a, p in above), "the Hermite form is not reduced"
+            )
+        self.coordinates(H, "a row of the Hermite form")
+        for rest, (j, row) in product(map(dict, self.B), pivot_rows.items()):
+            self.meter.charge(1 + (len(row) * words([row]) * words([{j: rest[j]}]) if rest.get(j) else 0))
+            factor, remainder = divmod(rest.get(j, 0), row[j])
+            require(not remainder, "the Hermite form spans a smaller lattice than the matrix")
+            rest.update({k: rest.get(k, 0) - factor * value for k, value in row.items()} if factor else {})
+
+    def prove_lattice_equality(self) -> bool:
+        if self.family is None:
+            return set(self.factors) <= {1}
+        require(self.decoders()[0] == 1, "for the lattice equality, the decoders of F′ must have m = 1")
+        return True
+
+    def has_constants(self) -> bool:
+        return self.in_V([dict.fromkeys(range(self.size), 1)])
+
+    def prove_C1(self) -> str:
+        # The evidence for the lattice already decides it, either way.
+        return "holds" if self.has_constants() else "fails"
+
+    def prove_C2(self) -> str:
+        fields = self.section("C2").fields([], ["symmetries", "projections"])
+        self.section("C2").expect(len(fields) == 1, "either symmetries or projections")
+        if "projections" in fields:
+            first, second = map(self.projection_profile, fields["projections"].items(2))
+            require(first != second, "the two projections do not tell their points apart")
+            return "fails"
+        maps = [
+            [x.index(0, self.size - 1) for x in each.items(self.size)]
+            for each in fields["symmetries"].items()
+        ]
+        known = {frozenset(column.items()) for column in self.columns}
+        for image in maps:
+            require(len(set(image)) == self.size, "a symmetry is not a permutation")
+            self.meter.charge(3 * sum(map(len, self.A)) + self.width)
+            moved = [{image[x]: value for x, value in column.items()} for column in self.columns]
+            require(
+                self.in_V([f for f in moved if frozenset(f.items()) not in known]), "a map does not keep V"
+            )
+        orbit, frontier = {0}, {0}
+        while frontier := {image[x] for image in maps for x in frontier} - orbit:
+            orbit |= frontier
+        require(len(orbit) == self.size, "the symmetries are not transitive")
+        return "holds"
+
+    def projection_profile(self, node: Node) -> tuple[Fraction, Counter[Fraction]]:
+        fields = node.fields(["point", "function"])
+        x, (values, denominator) = fields["point"].index(0, self.size - 1), self.function(fields["function"])
+        difference = {**values, x: values.get(x, 0) - denominator}
+        require(self.in_perp([difference]), "a function is not the projection of its point mass onto V")
+        self.meter.charge(20 * len(values) * words([values]) ** 2)
+        return Fraction(values.get(x, 0), denominator), Counter(
+            Fraction(v, denominator) for v in values.values()
+        )
+
+    def prove_c1(self) -> tuple[int, int]:
+        fields = self.section("c1").fields(["multiple", "combination", "functional"])
+        upper = fields["multiple"].number(1)
+        weights = [fields["combination"].vector(self.size), dict.fromkeys(range(self.size), upper)]
+        combined, sums = self.times(weights, self.A)
+        require(
+            {j: self.size * v for j, v in combined.items()} == sums,
+            "the combination is not c1 times the mean",
+        )
+        values, denominator = self.function(fields["functional"])
+        values = quotient(values, lambda _: denominator, "the functional is not integral on every row")
+        return Fraction(sum(values.values()), self.size).denominator, upper
+
+    def prove_c2(self) -> tuple[int, int]:
+        fields = self.section("c2").fields(["basis", "modulus"], ["box"])
+        functions = map(self.function, fields["basis"].items())
+        basis = [quotient(f, lambda _, d=d: d, "a basis function is not integral") for f, d in functions]  # type: ignore[misc]
+        self.check_basis(basis, self.rank, fields["modulus"], "V")
+        lower = self.box(fields["box"], self.rank, self.in_V, norm_max, norm_1) if "box" in fields else 1
+        return lower, max(map(norm_max, basis), default=1)
+
+    def check_basis(self, vectors: Matrix, dimension: int, modulus: Node, name: str) -> None:
+        require(len(vectors) == dimension, f"a basis of {name} has {dimension} vectors, not {len(vectors)}")
+        require(
+            independent(vectors, modulus.index(2), self.meter),
+            f"the basis of {name} is not shown independent",
+        )
+
+    def prove_c3(self) -> tuple[int, int]:
+        fields = self.section("c3").fields(["basis", "modulus"], ["dual", "search", "box"])
+        basis = fields["basis"].matrix(self.size)
+        require(self.in_perp(basis), "a vector of the basis is not in V⊥")
+        self.check_basis(basis, self.size - self.rank, fields["modulus"], "V⊥")
+        lower, balanced = min(1, len(basis)), self.has_constants()
+        if "dual" in fields:
+            lower = max(lower, self.dual_bound(fields["dual"]))
+        if "search" in fields:
+            lower = max(lower, self.search(fields["search"], balanced))
+        if "box" in fields:
+            lower = max(lower, self.box(fields["box"], len(basis), self.in_perp, norm_1, norm_max))
+        return lower + (lower % 2 if balanced else 0), max(map(norm_1, basis), default=0)
+
+    def outside_V(self, node: Node) -> Vector:
+        function = node.vector(self.size)
+        require(not self.in_V([function]), "the function for the lower end of c3 lies in V")
+        return function
+
+    def dual_bound(self, node: Node) -> int:
+        fields = node.fields(["outside", "inside"])
+        f, (h, denominator) = self.outside_V(fields["outside"]), self.function(fields["inside"])
+        (difference,) = self.times([{0: denominator, 1: -1}], [f, h])
+        return ceil(Fraction(denominator, norm_max(difference)))
+
+    def search(self, node: Node, balanced: bool) -> int:
+        """Multisets of rows with equal sums must have equal sums of f. A linear hash can only merge more."""
+        fields = node.fields(["outside", "bound"])
+        f, bound = self.outside_V(fields["outside"]), fields["bound"].number(1)
+        self.meter.charge(min(bound, 10**9) ** 2 + 20 * self.width)
+        generator = random.Random(1)
+        weights = [{0: generator.getrandbits(128)} for _ in range(self.width)]
+        hashes = [row.get(0, 0) for row in self.times(self.A, weights)]
+        values = [f.get(x, 0) for x in range(self.size)]
+        if not balanced:
+            hashes, values = ([0, *items, *(-item for item in items)] for items in (hashes, values))
+        half = (bound - 1) // 2
+        sizes = [half, half + 1] if not balanced and bound % 2 == 0 else [half]
+        weight = words([dict(enumerate(hashes)), f])
+        counts = [weight * comb(len(hashes) + size - 1, size) for size in sizes]
+        self.meter.charge((8 + half) * sum(counts), 2 * counts[0])
+        table: dict[int, int] = {}
+        for size, look_up in zip(sizes, (table.setdefault, table.get)):
+            keys, sums = (map(sum, combinations_with_replacement(items, size)) for items in (hashes, values))
+            same = all(look_up(key, total) == total for key, total in zip(keys, sums))
+            require(same, f"the search finds a vector of norm under {bound} that the function sees")
+        return bound
+
+    def box(self, node: Node, rank: int, contains: Any, norm: Any, dual_norm: Any) -> int:
+        """No vector of the lattice with norm under the bound uses the rows from ``inner`` on."""
+        fields = node.fields(["bound", "basis", "inner", "integer_duals", "short_duals", "denominator"])
+        bound, denominator = fields["bound"].number(1), fields["denominator"].number(1)
+        basis, integral, short = (
+            fields[key].matrix(self.size) for key in ("basis", "integer_duals", "short_duals")
+        )
+        require(
+            len(basis) == len(integral) == len(short) == rank > 0, "the box has the wrong number of vectors"
+        )
+        inner, entries = fields["inner"].index(0, rank - 1), transpose(basis, self.size)
+        require(contains(basis), "a vector of the box lies outside its space")
+        require(
+            self.times(integral, entries) == diagonal([1] * rank), "the box's basis is not a lattice basis"
+        )
+        require(self.times(short, entries) == diagonal([denominator] * rank), "the short duals are not dual")
+        radii = [(bound - 1) * dual_norm(vector) // denominator for vector in short]
+        if not any(radii[inner:]):
+            return bound
+        count = 1
+        for radius in radii:
+            count *= 2 * radius + 1
+            require(count <= MAX_STEPS, f"the box has more than {MAX_STEPS} points", 3)
+        self.meter.charge(count * (10 + 2 * self.size * rank * words(basis)), 2 * max(radii))
+        for c in product(*(range(-radius, radius + 1) for radius in radii)):
+            if any(c[inner:]):
+                vector = {x: sum(c[i] * value for i, value in row.items()) for x, row in enumerate(entries)}
+                require(norm(vector) >= bound, f"the box holds a vector of norm under {show(bound)}")
+        return bound
+
+    def decoders(self) -> tuple[int, Matrix, Matrix]:
+        """m, the decoders, and the functions of the basis that they decode."""
+        fields = self.section("c4").fields(["m", "decoders", "coefficients"])
+        rows, width = self.family.matrix(basis=True) if self.family else (self.A, self.width)
+        functions = transpose(rows, width)
+        require(width == self.rank > 0 and (rows is self.A or self.in_V(functions)), "c4 needs a basis of V")
+        m, decoders = fields["m"].number(1), fields["decoders"].matrix(self.size)
+        require(len(decoders) == width, "there must be one decoder for each function of the basis")
+        require(self.times(decoders, rows) == diagonal([m] * width), "a decoder has a wrong pairing")
+        return m, decoders, functions
+
+    def prove_c4(self) -> tuple[int, int]:
+        _, decoders, functions = self.decoders()
+        y = Node(self.section("c4").value["coefficients"], "certificate.evidence.c4.coefficients").vector(
+            self.rank
+        )
+        require(y, "the coefficients for the lower end of c4 are all 0")
+        least_m = 1 if self.family else self.factors[-1]
+        height = norm_max(self.times([y], functions)[0])
+        return ceil(Fraction(least_m * norm_max(y), height)), max(map(norm_1, decoders))
+
+
+class ByRules(Prover):
+    """Evidence about a product family that names only the points x^b, each by the number of its b in F′."""
+
+    def __init__(self, family: Product, evidence: dict[str, Node], meter: Meter) -> None:
+        super().__init__(evidence, meter)
+        self.family, self.size = family, family.size
+        faces, self.nonfaces = family.survey()
+        self.F = family.assignments(faces, 1)
+        self.rank, self.factors = len(self.F), [1] * len(self.F)
+        entries = sum(2 ** len(face) for face, _ in self.F)
+        meter.charge(10 * entries, entries)
+        # φ(x^b) is 1 at the restrictions of b, since x^b is 0 off b's face and F′ avoids the symbol 0.
+        self.rows = [
+            {self.F[key]: 1 for k in range(len(T) + 1) for key in zip(combinations(T, k), combinations(b, k))}
+            for T, b in self.F
+        ]
+        self.decoders = self.section("decoders").matrix(self.rank, self.rank)
+        require(
+            multiply(self.decoders, self.rows, meter) == diagonal(self.factors),
+            "a decoder has a wrong pairing",
+        )
+        self.rules.add("product basis")
+
+    def prove_lattice_equality(self) -> bool:
+        return True  # the decoders write each unit vector as an integer combination of rows
+
+    def prove_C1(self) -> str:
+        return "holds"  # the empty assignment is in F′
+
+    def prove_C2(self) -> str:
+        self.rules.add("shifts")
+        return "holds"
+
+    def prove_c1(self) -> tuple[int, int]:
+        self.rules.add("counting")
+        fields = self.section("c1").fields(["multiple", "combination", "functional"])
+        upper = fields["multiple"].number(1)
+        shares = [prod(self.family.levels[i] for i in face) for face, _ in self.F]
+        self.meter.charge(0, self.rank * words([{0: upper}]))
+        target = quotient(
+            dict.fromkeys(range(self.rank), upper), shares.__getitem__, "c1·mean is not integral"
+        )
+        combination = fields["combination"].vector(self.rank)
+        require(multiply([combination], self.rows, self.meter) == [target], "the combination is not c1·mean")
+        common = lcm(*shares)
+        total = sum(
+            value * (common // shares[b]) for b, value in fields["functional"].vector(self.rank).items()
+        )
+        return Fraction(total, common).denominator, upper
+
+    def prove_c2(self) -> tuple[int, int]:
+        return 1, 1  # the φ_b are a basis, with values 0 and 1
+
+    def prove_c3(self) -> tuple[int, int]:
+        if self.rank == self.size:
+            return 0, 0
+        self.rules |= {"cubes", "marginal"}
+        nonface = self.section("c3").fields(["nonface"])["nonface"].face(len(self.family.levels))
+        require(nonface in self.nonfaces, "the set for the lower end of c3 is not a minimal non-face")
+        return 2 ** len(nonface), 2 ** max(map(len, self.nonfaces))
+
+    def prove_c4(self) -> tuple[int, int]:
+        self.rules.add("marginal")
+        face = self.section("c4").fields(["face"])["face"].face(len(self.family.levels))
+        require(self.family.is_face(face), "the set for the lower end of c4 is not a face")
+        return 2 ** len(face), max(map(norm_1, self.decoders))
+
+
+def make_prover(instance: Node, evidence: Node) -> tuple[Prover, str]:
+    """Rebuild the instance, and check the evidence that every claim rests on."""
+    meter = Meter()
+    family = instance.fields(["family", "parameters"], ["matrix"])["family"]
+    name = family.word("ooa", "oa", "product", "design", "permutations", "subspaces", "matrix")
+    fields = instance.fields(["family", "parameters", *["matrix"] * (name == "matrix")])
+    shape = Product(name, fields["parameters"], meter) if name in ("ooa", "oa", "product") else None
+    shared = ["c1", "c3", "c4"]
+    kind = evidence.fields(["kind"], [*shared, "decoders", "lattice", "C2", "c2"])["kind"]
+    if kind.word("explicit", *["rules"] * (shape is not None)) == "rules" and shape is not None:
+        prover: Prover = ByRules(shape, evidence.fields(["kind"], [*shared, "decoders"]), meter)
+    else:
+        A, width = shape.matrix(basis=False) if shape else build(name, fields, meter)
+        prover = Explicit(A, width, shape, evidence.fields(["kind"], [*shared, "lattice", "C2", "c2"]), meter)
+    parameters = ", ".join(f"{key}={value}" for key, value in fields["parameters"].value.items())
+    return prover, f"{name}({parameters})"
+
+
+def check_claims(claims: Node, prover: Prover) -> list[str]:
+    """The statements, each proved by the evidence."""
+    counts = {"size_X": ("|X|", prover.size), "dim_V": ("dim V", prover.rank)}
+    counts["dim_V_perp"] = ("dim V⊥", prover.size - prover.rank)
+    known = [*counts, "smith", "hermite", "lattice_equality", "conditions", *CONSTANTS]
+    claims.expect(type(claims.value) is dict and claims.value, "an object with at least one claim")
+    for key in claims.value:
+        require(key in known, f"the claim {key[:40]!a} is unknown to this checker")
+    fields, statements = claims.fields([], known), []
+    for key, (symbol, value) in counts.items():
+        if key in fields:
+            require(fields[key].number() == value, f"{symbol} is {show(value)}, not as claimed")
+            statements.append(f"{symbol} = {show(value)}")
+    if "smith" in fields:
+        smith = {show(factor): str(times) for factor, times in Counter(prover.factors).items()}
+        fields["smith"].expect(type(fields["smith"].value) is dict, "an object")
+        for times in fields["smith"].value.values():
+            Node(times, fields["smith"].place).number(1)
+        require(fields["smith"].value == smith, "the Smith form is not as claimed")
+        statements.append("the Smith form is " + (" ".join(map("^".join, smith.items())) or "zero"))
+    if "hermite" in fields:
+        if not isinstance(prover, Explicit):
+            raise Failure(1, "this kind of evidence cannot prove hermite")
+        prover.prove_hermite(fields["hermite"])
+        statements.append(f"the {prover.rank} rows in the certificate are the Hermite form")
+    if "lattice_equality" in fields:
+        claimed = fields["lattice_equality"].value
+        fields["lattice_equality"].expect(type(claimed) is bool, "true or false")
+        require(prover.prove("lattice_equality") == claimed, "the lattice equality is not as claimed")
+        statements.append(f"the lattice equality {'holds' if claimed else 'fails'}")
+    verdicts = fields["conditions"].fields([], CONDITIONS) if "conditions" in fields else {}
+    require(verdicts or "conditions" not in fields, "conditions must name at least one condition", 2)
+    witnesses = {"C3": "c1", "C4": "c2", "C5": "c3"}
+    needed = {*fields, *(witnesses.get(key) for key in verdicts)}
+    intervals = {key: prover.prove(key) for key in CONSTANTS if key in needed}
+    for key in sorted(verdicts):
+        claimed = verdicts[key].word("holds", "fails")
+        require(claimed == ("holds" if key in witnesses else prover.prove(key)), f"({key}) is not as claimed")
+        statements.append(f"({key}) {claimed}")
+    for key in sorted(intervals.keys() & fields.keys()):
+        ends = fields[key].fields(["lower", "upper"])
+        (lower, upper), (low, high) = (ends["lower"].number(0), ends["upper"].number(0)), intervals[key]
+        require(
+            lower <= low and high <= upper, f"the evidence proves only {show(low)} ≤ {key} ≤ {show(high)}"
+        )
+        statements.append(
+            f"{key} = {show(upper)}" if lower == upper else f"{show(lower)} ≤ {key} ≤ {show(upper)}"
+        )
+    return statements
+
+
+def check(data: bytes) -> tuple[str, list[str], Prover]:
+    """The instance, the statements proved of it, and the prover with its rules; or a `Failure`."""
+    try:
+        root = parse(data)
+        root.expect(type(root.value) is dict and root.value.get("format") == FORMAT, f"a {FORMAT}")
+        version = Node(root.value.get("version"), "certificate.version").index(1)
+        require(
+            version <= VERSION, f"its format version {version} is newer than this checker's, {VERSION}", 2
+        )
+        fields = root.fields(["format", "version", "instance", "claims", "evidence"])
+        prover, instance = make_prover(fields["instance"], fields["evidence"])
+        return instance, check_claims(fields["claims"], prover), prover
+    except (MemoryError, RecursionError):
+        pass  # leave the handler first, so that the memory is free again
+    raise Failure(3, "checking it runs out of memory")
+
+
+def worst(statuses: Sequence[int]) -> int:
+    """A false file matters most, then a malformed one."""
+    return min((status for status in statuses if status), default=0)
+
+
+def main(paths: Sequence[str]) -> int:
+    if not paths or paths[0] in ("-h", "--help"):
+        print(__doc__)
+        return 0 if paths else 2
+    statuses = []
+    for path in paths:
+        try:
+            instance, statements, prover = check(read(path))
+        except Failure as failure:
+            statuses.append(failure.status)
+            print(f"{path}: {VERDICTS[failure.status]}: {failure}")
+            continue
+        print(f"{path}: verified, for {instance}")
+        print(*(f"  proved: {statement}" for statement in statements), sep="\n")
+        for rule in sorted(prover.rules):
+            print(f"  by rule: {rule}: {RULES[rule]}")
+    return worst(statuses)
+
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
