@@ -17,7 +17,7 @@ FAMILIES = [
 
 
 def main() -> None:
-    budget = float(sys.argv[1]) if sys.argv[1:] else 30.0
+    budget = float(sys.argv[1]) if sys.argv[1:] else 60.0
     print("| family | points | dim V | Smith form | c1 | c3 |\n|---|---|---|---|---|---|")
     for family in FAMILIES:
         result = analyze(family, method="generic", budget=budget)

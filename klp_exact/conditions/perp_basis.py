@@ -46,9 +46,6 @@ def search_c3(
         rounds = count()
         for effort in (2**k for k in count()):
             budget.spend(1000)
-            if effort == 2:
-                with budget.share(0.7):
-                    best.leave_bits(budget)
             with budget.share(0.7 if effort == 1 else 0.3):
                 for _ in range(2 * effort):
                     if search.is_open:
@@ -62,10 +59,13 @@ def search_c3(
                 if space.size <= _MAX_POLISH_POINTS:
                     search.polish(budget)
             with budget.share(0.7):
-                try_collisions(space, search, symmetries, budget, at_most=5e5 * effort**2)
+                try_collisions(space, search, symmetries, budget, at_most=4e6 * effort)
             if lattice is not None and len(lattice) <= MAX_RANK:
                 with budget.share(min(0.9, 0.1 * effort)):
                     search.enumerate(lattice, budget)
+            if effort == 1 and search.is_open:
+                with budget.share(0.6):
+                    best.leave_bits(budget)
             # Once no step fits in what is left, the rounds go by at no cost.
             if not search.is_open or effort > 2**20:
                 break

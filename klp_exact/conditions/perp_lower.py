@@ -22,7 +22,13 @@ def annihilator(shorter: Block, budget: Budget) -> Block:
     """Columns that span the functions orthogonal to the given rows: V, and at least one more."""
     rank, length = shorter.shape
     budget.spend(1000 + rank * (100 + length / 4))
-    return blocks.transpose(Reduction(shorter).kernel())
+    reduction = Reduction(shorter)
+    rows, columns = reduction.core_shape
+    budget.spend(min(rows, columns) * columns**2 / 2)
+    functions = blocks.transpose(reduction.kernel())
+    # Long entries make every product with these functions a hundred times dearer.
+    budget.spend(30 * length * functions.shape[1] if blocks.largest(functions) > 2**40 else 0)
+    return functions
 
 
 def try_dual_bounds(space: Space, search: MinimumSearch, factors: Block, budget: Budget) -> None:
@@ -101,30 +107,35 @@ def try_collisions(
     """Settle one norm after another by meeting in the middle, while a step costs ``at_most`` microseconds."""
     best = search.best
     random = np.random.default_rng(len(search.proofs))
-    state, functions = None, np.zeros((space.size, 0), dtype=np.int64)
+    # Functions outside V that no shorter vector sees. They are dear, and not needed while nothing collides.
+    functions: Block | None = None
     usable = symmetries
     while search.is_open:
-        bound = search.lower
+        bound, before = search.lower, best.state
         collisions = CollisionSearch(space.basis, bound, balanced=space.has_constants, symmetries=usable)
         if collisions.cost > at_most or not budget.allows(collisions.cost):
             return
-        if state != best.state:
-            state, shorter = best.state, blocks.from_sparse_rows(best.shorter, space.size)
-            functions = annihilator(shorter, budget)
-            functions = functions[:, np.flatnonzero(~space.contains(functions))]
-            # Symmetry may cut the search only if the span of the shorter vectors is invariant.
-            invariant = all(not blocks.largest(blocks.multiply(shorter, functions[p])) for p in symmetries)
-            usable = symmetries if invariant else ()
-            continue
         for vectors in collisions.candidates(random, budget):
+            if functions is None:
+                shorter = blocks.from_sparse_rows(best.shorter, space.size)
+                functions = annihilator(shorter, budget)
+                functions = functions[:, np.flatnonzero(~space.contains(functions))]
+                # Symmetry may cut the search only if the span of the shorter vectors is invariant.
+                if any(blocks.largest(blocks.multiply(shorter, functions[p])) for p in usable):
+                    usable = ()
+                    break
             budget.spend(vectors.nnz * (1 + functions.shape[1]) / 300)
             outside = vectors[np.flatnonzero(blocks.row_counts(blocks.multiply(vectors, functions)))]
             if outside.shape[0]:
                 found = outside[np.flatnonzero(space.annihilates(outside))]
                 best.offer(blocks.sparse_rows(found[: 4 * space.size]), budget)
-                if best.state == state:
+                if best.state == before:
                     return
+                functions, usable = None, symmetries
                 break
         else:
-            function = blocks.sparse_rows(blocks.transpose(functions[:, [0]]))[0]
+            # With no collision at all, any function outside V will do, such as a mass off the basis points.
+            function = {int(np.delete(np.arange(space.size), space.points)[0]): 1}
+            if functions is not None:
+                function = blocks.sparse_rows(blocks.transpose(functions[:, [0]]))[0]
             search.proofs.append(CollisionProof(bound + search.step, function))

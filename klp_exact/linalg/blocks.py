@@ -167,6 +167,8 @@ def multiply(left: Block, right: Block) -> Block:
     # No partial sum of the product can pass this bound, in whatever order it is added up.
     bound = terms * largest(left) * largest(right)
     if bound >= WORD or object in (left.dtype, right.dtype):
+        if is_sparse(left) and 30 * left.nnz < left.shape[0] * left.shape[1]:
+            return _multiply_by_rows(left, dense(right).astype(object))
         return from_flint(to_flint(left) * to_flint(right))
     if is_sparse(left) and is_sparse(right):
         return left @ right
@@ -175,6 +177,15 @@ def multiply(left: Block, right: Block) -> Block:
         return np.ascontiguousarray(left @ right)
     # Doubles hold every integer below 2^53, and only they get BLAS.
     return (left.astype(np.float64) @ right.astype(np.float64)).astype(np.int64)
+
+
+def _multiply_by_rows(left: Block, right: Dense) -> Block:
+    """A very sparse matrix times long integers, where FLINT's dense product would waste its time on zeros."""
+    check_dense_size(left.shape[0], right.shape[1])
+    result = np.zeros((left.shape[0], right.shape[1]), dtype=object)
+    for i, row in enumerate(sparse_rows(left)):
+        result[i] = np.array(list(row.values()), dtype=object) @ right[list(row)]
+    return narrow(result)
 
 
 def to_flint(block: Block) -> fmpz_mat:

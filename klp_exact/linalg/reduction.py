@@ -129,6 +129,10 @@ class Reduction:
         return bool(len(self._rows))
 
     @property
+    def core_shape(self) -> tuple[int, int]:
+        return len(self._rows), len(self._columns)
+
+    @property
     def is_mostly_core(self) -> bool:
         """Whether the pivots did little but inflate the entries, as in a dense random matrix."""
         return bool(4 * self._staged_rank < min(self._left.shape))
