@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+CERTIFY = "$(BIN)/klp" certify
+PROOFS = proofs/certificates
+
+.PHONY: demo test lint certificates
 
 demo: $(VENV)/.installed
 	"$(BIN)/klp" analyze ooa -q 2 -n 3 -r 2 -t 3
@@ -14,6 +17,19 @@ lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+
+certificates: $(VENV)/.installed
+	$(CERTIFY) ooa -q 2 -n 2 -r 2 -t 2 -o $(PROOFS)/ooa-2-2-2-2.json
+	$(CERTIFY) ooa -q 2 -n 3 -r 2 -t 3 -o $(PROOFS)/ooa-2-3-2-3.json
+	$(CERTIFY) ooa -q 2 -n 10 -r 4 -t 3 -o $(PROOFS)/ooa-2-10-4-3.json
+	$(CERTIFY) oa -q 3 -n 3 -t 2 -o $(PROOFS)/oa-3-3-2.json
+	$(CERTIFY) product --levels 2,3,4 --faces "1,2 2,3 1,3" -o $(PROOFS)/product-2-3-4.json
+	$(CERTIFY) design -v 7 -k 3 -t 2 -o $(PROOFS)/design-7-3-2.json
+	$(CERTIFY) permutations -n 4 -t 2 -o $(PROOFS)/permutations-4-2.json
+	$(CERTIFY) subspaces -q 2 -n 4 -k 2 -t 1 -o $(PROOFS)/subspaces-2-4-2-1.json
+	$(CERTIFY) matrix $(PROOFS)/moments.csv -o $(PROOFS)/moments.json
+	$(CERTIFY) design -v 8 -k 4 -t 2 --matrix-only -o $(PROOFS)/design-8-4-2-matrix-only.json
+	"$(BIN)/python" -I -S klp_exact/checker.py $(PROOFS)/*.json
 
 $(BIN)/pip:
 	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
