@@ -7,6 +7,7 @@ from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 
 if TYPE_CHECKING:
     from klp_exact.certificates import certify, verify
+    from klp_exact.claims import claim
     from klp_exact.conditions import analyze
     from klp_exact.families import (
         custom,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
         subspaces,
     )
     from klp_exact.formats import read_matrix
+    from klp_exact.formats.claim_files import claim_file
 
 __version__ = "0.1.0"
 
@@ -30,6 +32,8 @@ __all__ = [
     "MissingExtraError",
     "analyze",
     "certify",
+    "claim",
+    "claim_file",
     "custom",
     "design",
     "matrix",
@@ -45,27 +49,19 @@ __all__ = [
 
 # Names are loaded on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
-    "certificates": ("certify", "verify"),
-    "conditions": ("analyze",),
-    "families": (
-        "custom",
-        "design",
-        "matrix",
-        "oa",
-        "ooa",
-        "permutation_group",
-        "permutations",
-        "product",
-        "subspaces",
-    ),
-    "formats": ("read_matrix",),
+    "certificates": "certify verify",
+    "claims": "claim",
+    "conditions": "analyze",
+    "families": "custom design matrix oa ooa permutation_group permutations product subspaces",
+    "formats": "read_matrix",
+    "formats.claim_files": "claim_file",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         for home, names in _HOMES.items():
-            if name in names:
+            if name in names.split():
                 return getattr(importlib.import_module(f"{__name__}.{home}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -16,6 +16,8 @@ _COMMANDS = {
     "analyze": ("analyze", "Every KLP quantity of a family, with the least constants."),
     "certify": ("certificates", "Write a file that proves what analyze says."),
     "verify": ("certificates", "Check certificates."),
+    "lemmas": ("lemmas", "Check the paper step by step on an instance."),
+    "claim": ("claim", "Test your own statement on a grid of instances."),
     "export": ("export", "Write a family's matrix for PARI/GP, Sage or Matrix Market."),
     "smith": ("matrices", "The rank and Smith form of a matrix."),
     "hermite": ("matrices", "The row Hermite form of a matrix."),

@@ -17,6 +17,8 @@ from klp_exact.families.registry import FAMILIES, named_family
 
 Command = Callable[..., Any]
 
+_WORDS = (*FAMILIES, "product", "matrix")
+
 MEANINGS = {
     "q": "Number of symbols, or the size of the field.",
     "n": "Number of blocks or columns, the degree, or the dimension.",
@@ -104,32 +106,46 @@ def _refuse_file(name: str, file: str | None, reader: Mapping[str, object]) -> N
             )
 
 
-def family_argument(command: Command) -> Command:
-    """Add FAMILY and the flags of every family, and pass the result on as ``family``."""
-
-    @functools.wraps(command)
-    def building(*arguments: Any, family: str, matrix_file: str | None, **options: Any) -> Any:
-        given = {key: options.pop(key) for key in (*MEANINGS, "levels", "faces")}
-        reader = {key: options.pop(key) for key in READER_NAMES}
-        if family == "matrix":
-            return command(*arguments, family=_matrix(matrix_file, given, reader), **options)
-        _refuse_file(family, matrix_file, reader)
-        if family == "product":
-            check_flags(family, ("levels", "faces"), given)
-            return command(*arguments, family=_product(given["levels"], given["faces"]), **options)
-        names = FAMILIES[family][1]
-        check_flags(family, names, given)
-        values = {key: whole_number(f"-{key}", given[key]) for key in names}
-        return command(*arguments, family=named_family(family, values), **options)
-
+def family_flags(command: Command) -> Command:
+    """Add the flags of every family."""
     return decorated(
-        building,
+        command,
         [
-            click.argument("family", type=click.Choice([*FAMILIES, "product", "matrix"]), metavar="FAMILY"),
-            click.argument("matrix_file", required=False, metavar="[FILE]"),
             *(click.option(f"-{key}", metavar=key.upper(), help=text) for key, text in MEANINGS.items()),
             click.option("--levels", metavar="LIST", help="The size of each alphabet, as in 2,3,4."),
             click.option("--faces", metavar="LISTS", help='Sets of coordinates from 1, as in "1,2 2,3".'),
             *READER_OPTIONS,
         ],
     )
+
+
+def grid_from_flags(
+    name: str, file: str | None, flags: dict[str, Any]
+) -> tuple[str | Family, dict[str, str]]:
+    """A family's name and the text of each parameter, or a single instance. Its flags leave ``flags``."""
+    if name not in _WORDS:
+        raise InputError(f"FAMILY must be one of {', '.join(_WORDS)}, found {reprlib.repr(name)}")
+    given = {key: flags.pop(key) for key in (*MEANINGS, "levels", "faces")}
+    reader = {key: flags.pop(key) for key in READER_NAMES}
+    if name == "matrix":
+        return _matrix(file, given, reader), {}
+    _refuse_file(name, file, reader)
+    if name == "product":
+        check_flags(name, ("levels", "faces"), given)
+        return _product(given["levels"], given["faces"]), {}
+    check_flags(name, FAMILIES[name][1], given)
+    return name, {key: given[key] for key in FAMILIES[name][1]}
+
+
+def family_argument(command: Command) -> Command:
+    """Add FAMILY and the flags of every family, and pass the instance on as ``family``."""
+
+    @functools.wraps(command)
+    def building(*arguments: Any, family: str, matrix_file: str | None, **options: Any) -> Any:
+        named, texts = grid_from_flags(family, matrix_file, options)
+        if isinstance(named, str):
+            named = named_family(named, {key: whole_number(f"-{key}", text) for key, text in texts.items()})
+        return command(*arguments, family=named, **options)
+
+    file_argument = click.argument("matrix_file", required=False, metavar="[FILE]")
+    return decorated(building, [click.argument("family"), file_argument, family_flags])

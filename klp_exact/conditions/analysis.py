@@ -163,8 +163,7 @@ def analyze(family: Family, *, method: Method = "auto", budget: float = 10.0) ->
     (26, 8, 8, 896)
     """
     check_family(family)
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, found {reprlib.repr(method)}")
+    check_method(method)
     budget = seconds("budget", budget)
     forms = None if method == "generic" else family.closed_forms()
     if forms is not None:
@@ -175,6 +174,12 @@ def analyze(family: Family, *, method: Method = "auto", budget: float = 10.0) ->
     from klp_exact.search.budget import Budget
 
     return GenericRun(family).analysis(Budget(budget))
+
+
+def check_method(method: Method) -> Method:
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, found {reprlib.repr(method)}")
+    return method
 
 
 def _from_formulas(family: Family, forms: ClosedForms) -> Analysis:

@@ -1,0 +1,5 @@
+"""The paper's steps and a user's statements, checked by computation."""
+
+from klp_exact.claims.statements import ClaimResult, ClaimResults, claim
+
+__all__ = ["ClaimResult", "ClaimResults", "claim"]

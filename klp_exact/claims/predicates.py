@@ -1,0 +1,120 @@
+"""A statement in any of its three forms, and whether an instance settles it."""
+
+import inspect
+import itertools
+import reprlib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from klp_exact.claims.evaluation import Evaluator, Interval, Value, point
+from klp_exact.claims.parsing import from_sympy, from_text
+from klp_exact.claims.terms import Term, check_names
+from klp_exact.errors import InputError, KLPError
+
+#: Text, a sympy expression, or a callable whose parameters are named after the values that it needs.
+Statement: TypeAlias = Any
+LookUp: TypeAlias = Callable[[str], Value]
+
+MAX_CASES = 2000
+
+
+@dataclass(frozen=True)
+class Predicate:
+    """``decide`` gives True or False if every value in the intervals does, and otherwise None."""
+
+    text: str
+    names: Collection[str]
+    decide: Callable[[LookUp], bool | None]
+
+
+def predicate(statement: Statement, role: str, parameters: Collection[str]) -> Predicate:
+    try:
+        result = _predicate(statement)
+        check_names(result.names, parameters)
+    except KLPError as error:
+        raise type(error)(f"{role}: {error}") from error
+    return result
+
+
+def _predicate(statement: Statement) -> Predicate:
+    is_sympy = any(base.__module__.startswith("sympy.") for base in type(statement).__mro__)
+    if isinstance(statement, str) or is_sympy:
+        term = from_sympy(statement) if is_sympy else from_text(statement)
+        if not term.is_truth:
+            raise InputError("it must be true or false, such as a comparison, but it is a number")
+        _try_constants(term)
+        return Predicate(str(statement), term.names(), lambda look_up: _by_halving(term, look_up))
+    if isinstance(statement, bool):
+        raise InputError(f"it is already {statement}; with sympy, write Eq(a, b) instead of a == b")
+    if not callable(statement):
+        raise InputError(
+            f"it must be text, a sympy expression or a callable, found {reprlib.repr(statement)}"
+        )
+    arguments = inspect.signature(statement).parameters
+    names = [name for name, argument in arguments.items() if argument.default is argument.empty]
+    text = f"{getattr(statement, '__name__', 'callable')}({', '.join(names)})"
+    return Predicate(text, names, lambda look_up: _by_listing(statement, names, look_up))
+
+
+def _try_constants(term: Term) -> None:
+    """Refuse a constant like 9**9**9 before any instance is computed."""
+    if term.names():
+        for part in term.parts:
+            _try_constants(part)
+    else:
+        Evaluator().value(term, lambda _: None)
+
+
+def _halves(value: Value) -> list[Value]:
+    if value is None:
+        return [False, True]
+    if not isinstance(value, Interval) or value.is_point:
+        return []
+    middle = ((value.low + value.high) / 2).floor()
+    return [Interval(value.low, point(middle).low), Interval(point(middle + 1).low, value.high)]
+
+
+def _by_halving(term: Term, look_up: LookUp) -> bool | None:
+    """Interval arithmetic; where that is too coarse, split the quantities' intervals and try again."""
+    outcomes, evaluator = set(), Evaluator()
+    cases: list[dict[str, Value]] = [{}]
+    for number, case in enumerate(cases):
+
+        def value_of(name: str, case: dict[str, Value] = case) -> Value:
+            return case[name] if name in case else case.setdefault(name, look_up(name))
+
+        try:
+            outcome = evaluator.value(term, value_of)
+        except KLPError:
+            if number:
+                return None  # the fault is at a value that the quantity may not have
+            raise
+        if outcome is None:
+            name = next(name for name, value in case.items() if _halves(value))
+            cases += [case | {name: half} for half in _halves(case[name])]
+        outcomes |= {outcome} - {None}
+        if len(outcomes) > 1 or len(cases) > MAX_CASES:
+            return None
+    return bool(outcomes.pop())
+
+
+def _by_listing(function: Callable[..., Any], names: list[str], look_up: LookUp) -> bool | None:
+    """Call the function on every value that the intervals allow."""
+    choices: list[Collection[int]] = []
+    cases = 1
+    for value in map(look_up, names):
+        if isinstance(value, Interval):
+            cases *= int(value.high.p - value.low.p) + 1
+            choices.append(range(int(value.low.p), int(value.high.p) + 1))
+        else:
+            choices.append([False, True] if value is None else [value])
+    if cases > MAX_CASES:
+        return None
+    outcomes = set()
+    for values in itertools.product(*choices):
+        outcome = function(**dict(zip(names, values, strict=True)))
+        if not type(outcome).__name__.lower().startswith("bool"):
+            raise InputError(f"the callable must return True or False, found a {type(outcome).__name__}")
+        outcomes.add(bool(outcome))
+    return outcomes.pop() if len(outcomes) == 1 else None

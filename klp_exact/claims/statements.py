@@ -1,0 +1,260 @@
+"""Testing a user's statement on a grid of instances."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Literal
+
+from flint import fmpq
+
+from klp_exact._arguments import seconds
+from klp_exact._digits import brief, decimal
+from klp_exact._report import Report, Table
+from klp_exact.claims.evaluation import Interval, Value, point
+from klp_exact.claims.predicates import Predicate, Statement, predicate
+from klp_exact.claims.terms import NUMBERS, TRUTHS
+from klp_exact.conditions import Analysis, Constant, analyze
+from klp_exact.conditions.analysis import Method, check_method
+from klp_exact.errors import InputError, KLPError, LimitError
+from klp_exact.families import Family
+from klp_exact.families.grid import Values, grid
+from klp_exact.families.registry import named_family
+
+Verdict = Literal["holds", "refuted", "undecided"]
+
+#: The quantities that depend on a search. Without them, no budget is spent.
+_SEARCHED = {"c2", "c3", "c4", "C2"}
+_SHOWN_UNDECIDED = 10
+
+
+@dataclass(frozen=True, repr=False)
+class ClaimResult(Report):
+    """The verdict on a statement. It is true only for ``"holds"``, which means: on every instance tried.
+
+    ``checked`` counts the instances that settled the statement, and ``undecided`` those that did not.
+    ``counterexample`` holds the ``parameters`` and the ``values`` that were used.
+    """
+
+    family: str
+    statement: str
+    where: str | None
+    routes: Sequence[str]
+    checked: int
+    counterexample: Mapping[str, Any] | None
+    undecided_instances: Sequence[Mapping[str, Any]]
+
+    @property
+    def undecided(self) -> int:
+        return len(self.undecided_instances)
+
+    @property
+    def verdict(self) -> Verdict:
+        return "refuted" if self.counterexample else "undecided" if self.undecided else "holds"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+    def to_json(self) -> dict[str, Any]:
+        counterexample = self.counterexample and {
+            "parameters": self.counterexample["parameters"],
+            "values": {name: _value_json(value) for name, value in self.counterexample["values"].items()},
+        }
+        return {
+            "family": self.family,
+            "statement": self.statement,
+            "where": self.where,
+            "routes": list(self.routes),
+            "verdict": self.verdict,
+            "checked": self.checked,
+            "undecided": self.undecided,
+            "counterexample": counterexample,
+            "undecided_instances": list(self.undecided_instances),
+        }
+
+    def _tables(self) -> list[Table]:
+        instances = f"these {self.checked} instances" if self.checked != 1 else "this 1 instance"
+        if self.counterexample:
+            smallest = "counterexample" if self.undecided else "smallest counterexample"
+            rows = [("verdict", "refuted"), (smallest, _listing(self.counterexample["parameters"]))]
+            rows += (
+                [("values", _listing(self.counterexample["values"]))] if self.counterexample["values"] else []
+            )
+        elif self.undecided:
+            rows = [
+                ("verdict", f"undecided on {self.undecided} instance(s); holds on the other {self.checked}")
+            ]
+        else:
+            rows = [("verdict", f"holds on {instances}")]
+        for case in self.undecided_instances[:_SHOWN_UNDECIDED]:
+            rows.append(("undecided", f"{_listing(case['parameters'])}: {case['reason']}"))
+        sources = {"generic": "computed from the matrix", "structured": "taken from formulas"}
+        notes = (
+            [f"Values were {' or '.join(sources[route] for route in self.routes)}."] if self.routes else []
+        )
+        title = f"{self.family}: {self.statement}" + (f", where {self.where}" if self.where else "")
+        return [Table(title, (), rows, notes)]
+
+
+@dataclass(frozen=True, repr=False)
+class ClaimResults(Report):
+    """The results of named claims. The verdict is the worst of theirs."""
+
+    claims: Mapping[str, ClaimResult]
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = {result.verdict for result in self.claims.values()}
+        return "refuted" if "refuted" in verdicts else "undecided" if "undecided" in verdicts else "holds"
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+    def to_json(self) -> dict[str, Any]:
+        claims = {name: result.to_json() for name, result in self.claims.items()}
+        return {
+            "verdict": self.verdict,
+            "checked": sum(result.checked for result in self.claims.values()),
+            "undecided": sum(result.undecided for result in self.claims.values()),
+            "counterexample": next(
+                filter(None, (result["counterexample"] for result in claims.values())), None
+            ),
+            "claims": claims,
+        }
+
+    def _tables(self) -> list[Table]:
+        tables = ((name, result._tables()[0]) for name, result in self.claims.items())
+        return [Table(f"[{name}] {table.title}", (), table.rows, table.notes) for name, table in tables]
+
+
+def _value_json(value: object) -> object:
+    return value.to_json() if isinstance(value, Constant) else decimal(value) if type(value) is int else value
+
+
+def _listing(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {brief(v) if type(v) is int else v}" for name, v in values.items())
+
+
+class _Unavailable(Exception):
+    """A quantity that this instance does not have, or that is past a limit."""
+
+
+class _Instance:
+    """Works a quantity out when a statement first asks for it, and remembers which were asked for."""
+
+    def __init__(self, parameters: Mapping[str, Any], family: Callable[[], Family], **options: Any) -> None:
+        self.parameters, self._family, self._options = parameters, family, options
+        self.values: dict[str, Any] = {}
+        self.route: str | None = None
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        analysis = analyze(self._family(), **self._options)
+        self.route = analysis.method
+        return analysis
+
+    def _quantity(self, name: str) -> Any:
+        if name in ("size_X", "size_F"):
+            return self._family().size if name == "size_X" else self._family().function_count
+        if name in self._analysis.conditions:
+            return {"holds": True, "fails": False}.get(self._analysis.conditions[name].status)
+        if (value := getattr(self._analysis, name)) is None:
+            raise _Unavailable(f"{name} has no value here")
+        return Constant(value.lower, value.upper) if isinstance(value, Constant) else value
+
+    def look_up(self, name: str) -> Value:
+        if name not in (*NUMBERS, *TRUTHS):
+            return point(self.parameters[name])
+        if name not in self.values:
+            try:
+                self.values[name] = self._quantity(name)
+            except LimitError as error:
+                raise _Unavailable(str(error)) from error
+        value = self.values[name]
+        if isinstance(value, Constant):
+            return Interval(fmpq(value.lower), fmpq(value.upper))
+        return point(value) if type(value) is int else value
+
+
+class Claim:
+    """A claim whose arguments have all been checked, ready to be run."""
+
+    def __init__(
+        self,
+        family: str | Family,
+        statement: Statement,
+        ranges: Mapping[str, Values] | None,
+        where: Statement | None,
+        method: Method,
+        budget: float,
+    ) -> None:
+        self._family = family
+        if isinstance(family, Family):
+            if ranges:
+                raise InputError("ranges go with the name of a family, not with a single instance")
+            self._grid = [family.parameters]
+        else:
+            self._grid = grid(family, ranges)
+        names = [name for name, value in self._grid[0].items() if type(value) is int]
+        self._statement = predicate(statement, "the statement", names)
+        self._where: Predicate | None = None if where is None else predicate(where, "the condition", names)
+        used = {*self._statement.names, *(self._where.names if self._where else ())}
+        budget = seconds("budget", budget)
+        self._options = {"method": check_method(method), "budget": budget if used & _SEARCHED else 0.0}
+
+    def _build(self, parameters: Mapping[str, Any]) -> Family:
+        return self._family if isinstance(self._family, Family) else named_family(self._family, parameters)
+
+    def run(self) -> ClaimResult:
+        checked, counterexample, undecided, routes = 0, None, [], set()
+        for parameters in self._grid:
+            instance = _Instance(parameters, partial(self._build, parameters), **self._options)
+            try:
+                outcome = self._outcome(instance)
+            except _Unavailable as reason:
+                undecided.append({"parameters": parameters, "reason": str(reason)})
+                continue
+            except KLPError as error:
+                raise type(error)(f"the claim at {_listing(parameters)}: {error}") from error
+            finally:
+                routes |= {instance.route} if instance.route else set()
+            checked += outcome is not None
+            if outcome is False:
+                counterexample = {"parameters": parameters, "values": instance.values}
+                break
+        where = self._where.text if self._where else None
+        if not checked and not undecided:
+            raise InputError(f"no instance of the grid meets the condition {where}")
+        name = self._family.name if isinstance(self._family, Family) else self._family
+        return ClaimResult(
+            name, self._statement.text, where, sorted(routes), checked, counterexample, undecided
+        )
+
+    def _outcome(self, instance: _Instance) -> bool | None:
+        """Whether the statement holds; None if the instance does not meet the condition."""
+        applies = self._where.decide(instance.look_up) if self._where else True
+        if applies is False:
+            return None
+        outcome = self._statement.decide(instance.look_up)
+        if outcome is None or (applies is None and not outcome):
+            raise _Unavailable(f"not settled by {_listing(instance.values)}")
+        return outcome if applies else None
+
+
+def claim(
+    family: str | Family,
+    statement: Statement,
+    ranges: Mapping[str, Values] | None = None,
+    *,
+    where: Statement | None = None,
+    method: Method = "generic",
+    budget: float = 10.0,
+) -> ClaimResult:
+    """Test a statement on each valid instance of a grid, smallest |X| first, up to the first counterexample.
+
+    ``family`` is a name with ``ranges`` for its parameters, or one `Family`. The statement and the condition
+    ``where`` are text, sympy expressions or callables. ``budget`` is in seconds for each instance.
+
+    >>> claim("oa", "c1 == q^t", {"q": [2, 3], "n": "1..3", "t": range(1, 4)}).verdict
+    'holds'
+    """
+    return Claim(family, statement, ranges, where, method, budget).run()

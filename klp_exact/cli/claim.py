@@ -1,0 +1,60 @@
+"""``klp claim``."""
+
+from typing import Any
+
+import click
+
+from klp_exact.claims import ClaimResult, ClaimResults, claim
+from klp_exact.cli.analyze import budget_option, method_option
+from klp_exact.cli.families import FAMILY_HELP, family_flags, grid_from_flags
+from klp_exact.cli.output import json_option, show
+from klp_exact.conditions.analysis import Method
+from klp_exact.errors import InputError
+from klp_exact.formats.claim_files import claim_file
+
+_STATUS = {"holds": 0, "refuted": 1, "undecided": 3}
+
+
+@click.command("claim", epilog=FAMILY_HELP)
+@click.argument("words", nargs=-1, metavar='FAMILY "STATEMENT"')
+@family_flags
+@click.option("--where", metavar="CONDITION", help="Test only the instances that meet this condition.")
+@click.option("--file", metavar="FILE", help="Test the named claims in this TOML file instead.")
+@method_option("generic")
+@budget_option
+@json_option
+def claim_command(
+    words: tuple[str, ...],
+    where: str | None,
+    file: str | None,
+    method: Method,
+    budget: float,
+    as_json: bool,
+    **flags: Any,
+) -> int:
+    """Test a statement on a grid of instances. Parameters take ranges, such as 1..4 or 2,3,5.
+
+    A statement may use the parameters, size_X, size_F, dim_V, dim_V_perp, c1 to c4, C1 to C5 and
+    lattice_equality; exact arithmetic, comparisons, and, or, not, and a | b for "a divides b"; min, max,
+    gcd, lcm, binomial, factorial, floor, ceil, abs, and sum(term, i, first, last).
+
+    \b
+    Example:
+      klp claim ooa "c1 == q^t" -q 2..3 -n 1..3 -r 1..2 -t 1..3
+    """
+    result: ClaimResult | ClaimResults
+    if file is not None:
+        context = click.get_current_context()
+        given = (context.get_parameter_source(name) for name in ("where", "method", "budget", *flags))
+        if words or click.core.ParameterSource.COMMANDLINE in given:
+            raise InputError("--file takes no other argument but --json: each claim in the file has its own")
+        result = claim_file(file)
+    elif len(words) == (3 if words[:1] == ("matrix",) else 2):
+        family, ranges = grid_from_flags(words[0], words[1] if len(words) == 3 else None, flags)
+        result = claim(family, words[-1], ranges, where=where, method=method, budget=budget)
+    else:
+        raise InputError(
+            f'claim takes FAMILY and one "STATEMENT" in quotes, or --file; found {len(words)} word(s)'
+        )
+    show(result, as_json=as_json)
+    return _STATUS[result.verdict]

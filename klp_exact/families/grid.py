@@ -1,0 +1,66 @@
+"""Ranges of parameters, and the instances of a family that they describe."""
+
+import itertools
+import re
+import reprlib
+from collections.abc import Iterable, Mapping
+from math import prod
+from typing import TypeAlias
+
+from klp_exact._arguments import integer
+from klp_exact._digits import brief, parse_integer
+from klp_exact.errors import InputError, LimitError
+from klp_exact.families.registry import named_family, parameter_names
+
+#: One integer, several, or text such as ``"2..5,7"``.
+Values: TypeAlias = int | str | Iterable[int]
+
+MAX_GRID = 100_000
+
+
+def values_of(name: str, values: Values) -> list[int]:
+    """The distinct values, in increasing order. A range ``a..b`` includes both ends.
+
+    >>> values_of("q", "7, 2..4")
+    [2, 3, 4, 7]
+    """
+    if isinstance(values, str):
+        values = itertools.chain.from_iterable(_span(name, part) for part in values.split(","))
+    listed = list(itertools.islice(values, MAX_GRID + 1)) if isinstance(values, Iterable) else [values]
+    if len(listed) > MAX_GRID:
+        raise LimitError(f"{name} has more than {MAX_GRID} values, which is the limit")
+    if not listed:
+        raise InputError(f"{name} must have at least one value, found none")
+    return sorted({integer(name, value) for value in listed})
+
+
+def _span(name: str, text: str) -> range:
+    ends = [parse_integer(end) for end in re.split(r"\s*\.\.\s*", text.strip())]
+    first, last = ends[0], ends[-1]
+    if len(ends) > 2 or first is None or last is None or first > last:
+        raise InputError(
+            f"{name} must be like 3, 1..4 or 2,3,5, with rising ranges; found {reprlib.repr(text)}"
+        )
+    return range(first, last + 1)
+
+
+def grid(family: str, ranges: Mapping[str, Values] | None) -> list[dict[str, int]]:
+    """The parameters of each valid instance, smallest |X| first. Those past a limit of size come last."""
+    names = parameter_names(family)
+    if not isinstance(ranges, Mapping) or set(ranges) != set(names):
+        found = ", ".join(map(str, ranges)) if isinstance(ranges, Mapping) else reprlib.repr(ranges)
+        raise InputError(f"{family} needs values for exactly {', '.join(names)}, found {found or 'none'}")
+    axes = [values_of(name, ranges[name]) for name in names]
+    if (count := prod(map(len, axes))) > MAX_GRID:
+        raise LimitError(f"the grid has {brief(count)} points; the limit is {MAX_GRID}")
+    sized, refusal = [], None
+    for values in itertools.product(*axes):
+        try:
+            sized.append((False, named_family(family, dict(zip(names, values, strict=True))).size, values))
+        except LimitError:
+            sized.append((True, 0, values))
+        except InputError as error:
+            refusal = refusal or error
+    if not sized:
+        raise InputError(f"the grid holds no valid instance of {family}; in the first, {refusal}")
+    return [dict(zip(names, values, strict=True)) for *_, values in sorted(sized)]

@@ -1,0 +1,56 @@
+"""A TOML file of named claims."""
+
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from klp_exact._files import StrPath
+from klp_exact.claims.statements import Claim, ClaimResults
+from klp_exact.errors import InputError, KLPError
+from klp_exact.formats.text import read_text, shown
+
+_MAX_BYTES = 2**20
+
+
+def claim_file(path: StrPath) -> ClaimResults:
+    """Test every claim in a TOML file. Each is a table with the arguments of `claim`, and its ranges as keys.
+
+    The whole file is checked for mistakes before the first claim is run.
+    """
+    text = read_text(path, max_bytes=_MAX_BYTES)
+    try:
+        tables = tomllib.loads(text.content)
+    except (ValueError, RecursionError) as error:
+        raise text.error(None, f"a file of claims must be TOML: {error}") from error
+    if not tables:
+        raise text.error(None, "it holds no claim")
+
+    @contextmanager
+    def naming(name: str) -> Iterator[None]:
+        try:
+            yield
+        except KLPError as error:
+            raise type(error)(f"{text.name}, claim {shown(name)}: {error}") from error
+
+    claims, results = {}, {}
+    for name, table in tables.items():
+        with naming(name):
+            claims[name] = _claim(table)
+    for name, claim in claims.items():
+        with naming(name):
+            results[name] = claim.run()
+    return ClaimResults(results)
+
+
+def _claim(table: Any) -> Claim:
+    if not isinstance(table, dict):
+        raise InputError("each claim must be a table under a heading like [name]")
+    ranges = dict(table)
+    family, statement, where = (ranges.pop(key, None) for key in ("family", "statement", "where"))
+    if not isinstance(family, str) or not isinstance(statement, str) or not isinstance(where, str | None):
+        raise InputError(
+            'it needs family = "..." and statement = "...", in quotes like where, with no dot in its name'
+        )
+    method, budget = ranges.pop("method", "generic"), ranges.pop("budget", 10.0)
+    return Claim(family, statement, ranges, where, method, budget)
