@@ -1,0 +1,106 @@
+"""What sympy establishes for all parameters. docs/lemmas.md writes out the same arguments.
+
+Each function returns its links, and whether sympy settled each. A link is an identity that simplifies to 0,
+or an inequality whose sides differ by a polynomial with no negative coefficient in non-negative variables.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+Expression: TypeAlias = Any
+Links: TypeAlias = dict[str, bool]
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """The ingredients of the symbolic steps, for a test to get wrong."""
+
+    sign: int = -1
+    base: Expression = sp.E
+    exponent: int = 19
+
+
+def _zero(expression: Expression) -> bool:
+    return bool(sp.simplify(sp.combsimp(expression)) == 0)
+
+
+def _nonnegative(polynomial: Expression) -> bool:
+    terms = sp.expand(polynomial).as_coefficients_dict()
+    return all(factor.is_nonnegative and monomial.is_nonnegative for monomial, factor in terms.items())
+
+
+@cache
+def alternating_sum(sign: int) -> Links:
+    """Induction on k: for k < d, the terms up to k add up to (−1)^k C(d−1, k)."""
+    k, d, rest = sp.symbols("k d rest", integer=True, positive=True)
+
+    def term(d: Expression, k: Expression) -> Expression:
+        return sp.Integer(sign) ** k * sp.binomial(d, k)
+
+    def partial(d: Expression, k: Expression) -> Expression:
+        return sp.Integer(-1) ** k * sp.binomial(d - 1, k)
+
+    return {
+        "the sum is 1 for d = 0": _zero(term(0, 0) - 1),
+        "the first partial sum is 1": _zero(term(d, 0) - partial(d, 0)),
+        "the partial sum up to k < d is (−1)^k C(d−1, k)": _zero(
+            partial(k + rest, k - 1) + term(k + rest, k) - partial(k + rest, k)
+        ),
+        "the last term cancels it": _zero(partial(d, d - 1) + term(d, d)),
+    }
+
+
+@cache
+def binomial_bound(base: Expression) -> Links:
+    """C(m, t) ≤ (m+1)^t / t! ≤ (e(m+1)/t)^t, for m = n + t − 1."""
+    m, t = sp.symbols("m t", integer=True, positive=True)
+    k = sp.Symbol("k", integer=True, nonnegative=True)
+    x = sp.Symbol("x", positive=True)
+
+    def share(k: Expression) -> Expression:
+        return sp.binomial(m, k) * sp.factorial(k) / (m + 1) ** k
+
+    term = x**k / sp.factorial(k)
+    return {
+        "C(m, k) k! / (m+1)^k is 1 at k = 0": _zero(share(0) - 1),
+        "from k < m to k + 1 it gains the factor (m−k)/(m+1)": _zero(
+            share(k + 1) / share(k) - (m - k) / (m + 1)
+        ),
+        "that factor is at most 1": _nonnegative((m + 1) - (m - k)),
+        "e^x is a sum of the positive terms x^k/k!, so t^t/t! ≤ e^t": bool(term.is_positive)
+        and _zero(sp.summation(term, (k, 0, sp.oo)) - base**x),
+        "x^t/t! = (ex/t)^t · (t^t/t!)/e^t": _zero(
+            x**t / sp.factorial(t) - (base * x / t) ** t * term.subs({x: t, k: t}) / base**t
+        ),
+    }
+
+
+@cache
+def final_chain(exponent: int) -> Links:
+    """From |F| ≤ K = (eB)^t to |Y| ≤ (cB)^(ct), where B = q(n+t)/t and D = max(1, C)."""
+    u, v = sp.symbols("u v", nonnegative=True)
+    n, t, B = sp.symbols("n t B", positive=True)
+    least = sp.Rational(27, 5)
+    q, two_to_t, K, D = 2 + u, 2 + u, least + u, 1 + v
+    e_from_below = sum(1 / sp.factorial(k) for k in range(5))
+    ln_2, ln_quarter_K = 2 - 1, K / 4 - 1  # From above, by ln y ≤ y − 1.
+    threshold = D * (K**2) ** 2 * K**6 * (2 * K) ** 6
+    root = sp.Symbol("root", positive=True)
+    return {
+        "B ≥ q ≥ 2, so c1 ≤ K": _nonnegative(q * (n + t) - q * t),
+        "eB ≥ 27/5 ≥ 4, so K ≥ 27/5 and K ≥ 4^t": _nonnegative(e_from_below * q - least)
+        and _nonnegative(least - 4),
+        "2^(t+1) ≤ 4^t, so c3 ≤ K²": _nonnegative(two_to_t**2 - 2 * two_to_t),
+        "ln(2K³) = 7 ln 2 + 3 ln(K/4)": _zero(
+            sp.expand_log(sp.log(2 * B**3) - 7 * sp.log(2) - 3 * sp.log(B / 4))
+        ),
+        "that is at most 2K, so θ ≤ 64·D·K^16": _nonnegative(2 * K - 7 * ln_2 - 3 * ln_quarter_K),
+        f"2θ + c1 ≤ D·K^{exponent}": _nonnegative(D * K**exponent - 2 * threshold - K),
+        f"D^t·K^{exponent} = (e·D^(1/{exponent})·B)^({exponent}t)": _zero(
+            (root**exponent) ** t * ((sp.E * B) ** t) ** exponent - (sp.E * root * B) ** (exponent * t)
+        ),
+        f"e ≤ {exponent}, which covers C < 1": bool(exponent >= sp.E),
+    }
