@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 CERTIFY = "$(BIN)/klp" certify
 PROOFS = proofs/certificates
 
-.PHONY: demo test lint certificates
+.PHONY: demo test lint certificates notebooks notebook-outputs
 
 demo: $(VENV)/.installed
 	"$(BIN)/klp" analyze ooa -q 2 -n 3 -r 2 -t 3
@@ -17,6 +17,12 @@ lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+
+notebooks: $(VENV)/.installed-notebooks
+	"$(BIN)/python" -m jupyterlab notebooks
+
+notebook-outputs: $(VENV)/.installed-test
+	"$(BIN)/python" notebooks/.refresh.py
 
 certificates: $(VENV)/.installed
 	$(CERTIFY) ooa -q 2 -n 2 -r 2 -t 2 -o $(PROOFS)/ooa-2-2-2-2.json

@@ -1,0 +1,33 @@
+"""Empty figures, and the colours that all pictures share."""
+
+from __future__ import annotations
+
+from functools import cache
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
+
+from klp_exact._extras import require
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8a8a"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure of this size in inches. pyplot never sees it, so a notebook shows it once and frees it."""
+    base = require("matplotlib.figure", extra="plot", purpose="Drawing a picture").Figure
+    figure: Figure = _displayable(base)(figsize=(width, height), dpi=90, layout="constrained")
+    return figure
+
+
+@cache
+def _displayable(base: Any) -> Any:
+    # A notebook cannot show a plain Figure until pyplot has chosen a backend.
+    return type("Figure", (base,), {"_repr_png_": _png, "__module__": __name__})
+
+
+def _png(figure: Figure) -> bytes:
+    stream = BytesIO()
+    figure.savefig(stream, format="png", metadata={"Software": None})
+    return stream.getvalue()

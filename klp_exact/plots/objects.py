@@ -1,0 +1,119 @@
+"""Pictures of F′, φ and γ."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from klp_exact._digits import brief
+from klp_exact.errors import InputError, LimitError
+from klp_exact.families import OOAFamily, ProductFamily
+from klp_exact.plots.canvas import BLUE, GREY, ORANGE, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_ELEMENTS = 80
+MAX_RANK_WIDTH = 40
+MAX_COORDINATES = 16
+MAX_POINTS = 256
+_MAX_LABELLED = 32
+
+
+def hasse_diagram(family: ProductFamily) -> Figure:
+    """The poset (F′, ⪯), with the empty map at the bottom. A map is a word, with a dot where it is undefined.
+
+    >>> from klp_exact import ooa
+    >>> [text.get_text() for text in hasse_diagram(ooa(2, 1, 2, 2)).axes[0].texts]
+    ['··', '1·', '·1', '11']
+    """
+    _check_product(family)
+    _check_readable("coordinates", len(family.levels), MAX_COORDINATES)
+    _check_readable("members of F′", family.closed_forms().dim_V, MAX_ELEMENTS)
+    ranks: dict[int, list[tuple[tuple[int, int], ...]]] = {}
+    for b in family.basis_functions():
+        ranks.setdefault(len(b), []).append(b)
+    widest = max(map(len, ranks.values()))
+    _check_readable("members of F′ of one rank", widest, MAX_RANK_WIDTH)
+
+    words = {b: _word(family, b) for row in ranks.values() for b in row}
+    length = 0.085 * max(map(len, words.values())) + 0.25
+    upright = widest * length > 11
+    width = widest * (0.3 if upright else length + 0.1) + 0.8
+    figure = new_figure(max(width, 5), len(ranks) * (0.7 + (length if upright else 0.2)) + 0.4)
+    axes = figure.subplots()
+    place = {b: ((i + 0.5) / len(row), rank) for rank, row in ranks.items() for i, b in enumerate(row)}
+    # Lines end at the edge of a label, so that none runs behind its neighbours.
+    gap = (length / 2 if upright else 0.1) / (0.7 + (length if upright else 0.2))
+    for a, b in family.poset().hasse.edges:
+        (x0, y0), (x1, y1) = place[a], place[b]
+        axes.plot([x0, x1], [y0 + gap, y1 - gap], color=GREY, linewidth=0.8)
+    box = {"boxstyle": "round", "facecolor": "#e3f0f8", "edgecolor": BLUE}
+    for b, (x, y) in place.items():
+        axes.text(
+            x, y, words[b], ha="center", va="center", family="monospace", bbox=box, rotation=90 * upright
+        )
+    axes.set(xlim=(0, 1), ylim=(-0.5, len(ranks) - 0.5), xticks=[], yticks=list(ranks))
+    axes.set(ylabel="size of the domain", title=f"The poset F′ of {_name(family)}")
+    axes.spines[:].set_visible(False)
+    return figure
+
+
+def heat_maps(family: ProductFamily) -> Figure:
+    """The X × F′ matrices φ_b(x) and γ_b(x), side by side. Lemma 4 says that γᵀφ is the identity.
+
+    >>> from klp_exact import ooa
+    >>> heat_maps(ooa(2, 1, 1, 1)).axes[1].images[0].get_array().tolist()
+    [[1, -1], [0, 1]]
+    """
+    _check_product(family)
+    _check_readable("points", family.size, MAX_POINTS)
+    points, basis = list(family.points()), list(family.basis_functions())
+    decoders = [family.gamma(b) for b in basis]
+    gamma = np.array([[decoder.get(x, 0) for decoder in decoders] for x in points])
+
+    height = min(max(0.17 * len(points) + 1.9, 3.4), 7.4)
+    figure = new_figure(min(max(0.36 * len(basis) + 2.5, 6.5), 12), height)
+    from matplotlib.colors import ListedColormap
+
+    colours = ListedColormap([ORANGE, "#f4f4f4", BLUE])
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, title, values in zip(
+        panels, (r"$\phi_b(x)$", r"$\gamma_b(x)$"), (family.basis_matrix().toarray(), gamma), strict=True
+    ):
+        image = axes.imshow(values, cmap=colours, vmin=-1.5, vmax=1.5, aspect="auto", interpolation="nearest")
+        axes.set(title=title, xlabel="b in F′")
+        if len(basis) <= _MAX_LABELLED:
+            words = [_word(family, b) for b in basis]
+            axes.set_xticks(range(len(basis)), words, rotation=90, family="monospace", fontsize=8)
+    panels[0].set_ylabel("x in X")
+    if len(points) <= _MAX_LABELLED:
+        words = [_word(family, tuple(enumerate(x))) for x in points]
+        panels[0].set_yticks(range(len(points)), words, family="monospace", fontsize=8)
+    figure.colorbar(image, ax=panels, ticks=[-1, 0, 1], shrink=0.4, aspect=12)
+    figure.suptitle(f"The basis and its decoders for {_name(family)}")
+    return figure
+
+
+def _word(family: ProductFamily, assignment: Sequence[tuple[int, int]]) -> str:
+    symbols, length = dict(assignment), len(family.levels)
+    letters = [str(symbols.get(i, "·")) for i in range(length)]
+    depth = family.r if isinstance(family, OOAFamily) and family.r > 1 else length
+    comma = "," if max(family.levels) > 10 else ""
+    return "|".join(comma.join(letters[i : i + depth]) for i in range(0, length, depth))
+
+
+def _name(family: ProductFamily) -> str:
+    return repr(family) if isinstance(family, OOAFamily) else "a product family"
+
+
+def _check_product(family: object) -> None:
+    if not isinstance(family, ProductFamily):
+        raise InputError(f"family must come from ooa, oa or product, found a {type(family).__name__}")
+
+
+def _check_readable(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise LimitError(f"a picture of {brief(count)} {what} would be unreadable; the limit is {limit}")

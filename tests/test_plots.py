@@ -1,0 +1,104 @@
+import sys
+from itertools import combinations, count
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from klp_exact import InputError, LimitError, MissingExtraError, analyze, design, oa, ooa, product
+from klp_exact.claims.paper import lemmas
+from klp_exact.plots import constants_growth, hasse_diagram, heat_maps, step_graph
+
+pytest.importorskip("matplotlib", reason="pictures need the plot extra")
+
+FAMILIES = [ooa(2, 2, 2, 3), ooa(3, 2, 2, 2), ooa(2, 3, 2, 3), oa(12, 1, 1), product([2, 3], [])]
+
+
+def assert_labels_are_apart(figure):
+    figure.draw_without_rendering()
+    boxes = [text.get_bbox_patch().get_window_extent() for text in figure.axes[0].texts]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+def report_of(graph, status):
+    nx.set_node_attributes(graph, status, "status")
+    return SimpleNamespace(graph=lambda: graph)
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=repr)
+def test_hasse_diagram_has_each_map_and_cover(family):
+    figure, basis = hasse_diagram(family), list(family.basis_functions())
+    assert len({text.get_text() for text in figure.axes[0].texts}) == len(basis)
+    covers = [(a, b) for a in basis for b in basis if set(a) < set(b) and len(b) == len(a) + 1]
+    assert len(figure.axes[0].lines) == len(covers)
+    assert_labels_are_apart(figure)
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=repr)
+def test_heat_maps_show_phi_and_its_decoders(family):
+    phi, gamma = (np.array(axes.images[0].get_array()) for axes in heat_maps(family).axes[:2])
+    basis = list(family.basis_functions())
+    assert phi.tolist() == [[all(x[i] == s for i, s in b) for b in basis] for x in family.points()]
+    assert (gamma.T @ phi == np.identity(len(basis))).all()
+
+
+def test_growth_agrees_with_the_generic_route():
+    c3, dim_V, threshold = (axes.lines for axes in constants_growth(2, 2, 2, [3, 1, 2]).axes)
+    results = [analyze(ooa(2, n, 2, 2), method="generic") for n in (1, 2, 3)]
+    assert list(c3[1].get_xdata()) == [2, 3]  # t = nr at n = 1
+    assert 10 ** c3[1].get_ydata() == pytest.approx([result.c3.upper for result in results[1:]])
+    assert 10 ** dim_V[1].get_ydata() == pytest.approx([result.dim_V for result in results])
+    assert 10 ** threshold[1].get_ydata() == pytest.approx([result.threshold for result in results[1:]])
+    assert 10 ** dim_V[0].get_ydata() == pytest.approx([4, 12, 24])
+    assert 10 ** c3[0].get_ydata() == pytest.approx([32, 96, 192])
+
+
+def test_growth_passes_the_range_of_floats():
+    figure = constants_growth(5, 10, 40, [100, 1000])
+    assert min(figure.axes[2].lines[0].get_ydata()) > 400
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_step_graph_has_each_step_and_arrow():
+    report = lemmas(2, 2, 2, 2)
+    figure = step_graph(report)
+    assert {text.get_text() for text in figure.axes[0].texts} == {step.id for step in report.steps}
+    assert len(figure.axes[0].patches) == sum(len(step.rests_on) for step in report.steps)
+    assert_labels_are_apart(figure)
+
+
+def test_a_refuted_step_stands_out():
+    figure = step_graph(report_of(nx.DiGraph([("a", "b")]), {"a": "checked", "b": "refuted"}))
+    assert len({text.get_bbox_patch().get_facecolor() for text in figure.axes[0].texts}) == 2
+    assert figure.legends[0].texts[-1].get_text() == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("error", "words", "call"),
+    [
+        (LimitError, "coordinates", lambda: hasse_diagram(ooa(3, 1000, 12, 10))),
+        (LimitError, "members", lambda: hasse_diagram(oa(5, 6, 3))),
+        (LimitError, "one rank", lambda: hasse_diagram(oa(50, 1, 1))),
+        (LimitError, "points", lambda: heat_maps(ooa(3, 1000, 12, 10))),
+        (LimitError, "ns", lambda: constants_growth(2, 2, 2, count(1))),
+        (LimitError, "steps", lambda: step_graph(report_of(nx.path_graph(99, nx.DiGraph), "cited"))),
+        (InputError, "family", lambda: hasse_diagram(design(7, 3, 2))),
+        (InputError, "family", lambda: heat_maps([[1]])),
+        (InputError, "report", lambda: step_graph(oa(2, 2, 1))),
+        (InputError, "ns", lambda: constants_growth(2, 2, 2, 10)),
+        (InputError, "ns", lambda: constants_growth(2, 2, 2, [])),
+        (InputError, "ns", lambda: constants_growth(2, 2, 2, [2.5])),
+        (InputError, "t must", lambda: constants_growth(2, 2, 3, [1, 2])),
+    ],
+)
+def test_refusals(error, words, call):
+    with pytest.raises(error, match=words):
+        call()
+
+
+def test_missing_matplotlib_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    with pytest.raises(MissingExtraError, match=r"\[plot\]"):
+        heat_maps(oa(2, 2, 1))
