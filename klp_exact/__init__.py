@@ -8,6 +8,7 @@ from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 if TYPE_CHECKING:
     from klp_exact.certificates import certify, verify
     from klp_exact.claims import claim
+    from klp_exact.claims.paper import lemmas
     from klp_exact.conditions import analyze
     from klp_exact.families import (
         custom,
@@ -36,6 +37,7 @@ __all__ = [
     "claim_file",
     "custom",
     "design",
+    "lemmas",
     "matrix",
     "oa",
     "ooa",
@@ -51,6 +53,7 @@ __all__ = [
 _HOMES = {
     "certificates": "certify verify",
     "claims": "claim",
+    "claims.paper": "lemmas",
     "conditions": "analyze",
     "families": "custom design matrix oa ooa permutation_group permutations product subspaces",
     "formats": "read_matrix",
