@@ -5,6 +5,7 @@ Usage: python notebooks/.refresh.py [NOTEBOOK ...]
 
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 from nbclient import NotebookClient
@@ -20,7 +21,11 @@ def execute(notebook: nbformat.NotebookNode) -> None:
     client.km = client.create_kernel_manager()
     # With no folders to search, the kernel is this Python, whatever other kernels the user has installed.
     client.km.kernel_spec_manager.kernel_dirs = []
-    client.execute(cleanup_kc=True)
+    with TemporaryDirectory() as folder:
+        if sys.platform != "win32":
+            # Sockets in a private folder: parallel tests cannot race for a port.
+            client.km.transport, client.km.ip = "ipc", str(Path(folder) / "kernel")
+        client.execute(cleanup_kc=True)
 
 
 def strip(notebook: nbformat.NotebookNode) -> None:

@@ -6,8 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from klp_exact import InputError, LimitError, MissingExtraError, analyze, design, oa, ooa, product
-from klp_exact.claims.paper import lemmas
+from klp_exact import InputError, LimitError, MissingExtraError, analyze, design, lemmas, oa, ooa, product
 from klp_exact.plots import constants_growth, hasse_diagram, heat_maps, step_graph
 
 pytest.importorskip("matplotlib", reason="pictures need the plot extra")
@@ -50,7 +49,10 @@ def test_growth_agrees_with_the_generic_route():
     assert list(c3[1].get_xdata()) == [2, 3]  # t = nr at n = 1
     assert 10 ** c3[1].get_ydata() == pytest.approx([result.c3.upper for result in results[1:]])
     assert 10 ** dim_V[1].get_ydata() == pytest.approx([result.dim_V for result in results])
-    assert 10 ** threshold[1].get_ydata() == pytest.approx([result.threshold for result in results[1:]])
+    for line, side in zip(threshold, ("paper", "least"), strict=True):
+        assert 10 ** line.get_ydata()[-2:] == pytest.approx(
+            [result.threshold[side] for result in results[1:]]
+        )
     assert 10 ** dim_V[0].get_ydata() == pytest.approx([4, 12, 24])
     assert 10 ** c3[0].get_ydata() == pytest.approx([32, 96, 192])
 

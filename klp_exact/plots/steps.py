@@ -32,7 +32,7 @@ class HasSteps(Protocol):
 def step_graph(report: HasSteps) -> Figure:
     """The steps of a report from `lemmas`, coloured by status. An arrow leads to a step that uses its source.
 
-    >>> from klp_exact.claims.paper import lemmas
+    >>> from klp_exact import lemmas
     >>> "theorem1" in [text.get_text() for text in step_graph(lemmas(2, 2, 2, 2)).axes[0].texts]
     True
     """
