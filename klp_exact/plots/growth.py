@@ -20,15 +20,15 @@ if TYPE_CHECKING:
 
 MAX_VALUES = 200
 _TITLES = ("$c_3$", "dim V", "KLP threshold / C")
-_LABELS = ("the paper's bound", "with the least constants and the exact dim V")
+_LABELS = ("the paper's bound", "the least possible")
 
 
 def constants_growth(q: int, r: int, t: int, ns: Iterable[int]) -> Figure:
     """c3, dim V and the threshold of ``ooa(q, n, r, t)`` for n in ``ns``: the paper's and the least.
 
     The paper has c3 = 2^(t+1) |F| and dim V ≤ |F|; the least values come from the proven formulas. Its c1 and
-    c2 are already least. Heights are logarithms to base 10. At t = nr the least c3 is 0, and is left out with
-    its threshold.
+    c2 are already least. Both thresholds use the exact dim V, as in `analyze`. Heights are logarithms to
+    base 10. At t = nr the least c3 is 0, and is left out with its threshold.
 
     >>> paper, least = constants_growth(2, 2, 3, range(2, 6)).axes[0].lines
     >>> [round(10**height) for height in least.get_ydata()]
@@ -64,7 +64,7 @@ def constants_growth(q: int, r: int, t: int, ns: Iterable[int]) -> Figure:
 def _values(family: OOAFamily) -> list[tuple[int, int, int | None]]:
     paper, least = family.paper_constants(), family.closed_forms()
     sides = [(paper["c2"], paper["c3"], family.function_count), (least.c2, least.c3, least.dim_V)]
-    return [(c3, dim_V, threshold(dim_V, c2, c3)) for c2, c3, dim_V in sides]
+    return [(c3, dimension, threshold(least.dim_V, c2, c3)) for c2, c3, dimension in sides]
 
 
 def _block_counts(ns: Iterable[int]) -> list[int]:
