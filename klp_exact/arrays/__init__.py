@@ -1,0 +1,1 @@
+"""Actual arrays, designs and nets: their strength, constructions and bounds."""
