@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -19,9 +20,9 @@ _MAX_TABULATED_RANGE = 1 << 16
 class Array:
     """An N × k table of symbols.
 
-    ``codes[i, j]`` numbers the symbol in row i and column j from 0, and ``symbols[j]`` lists that column's symbols
-    as they were written. ``columns`` holds each column's number in its file, from 1. ``depth`` is the number of
-    columns in a block, or None where no blocks are marked.
+    ``codes[i, j]`` numbers the symbol in row i and column j from 0, and ``symbols[j]`` lists that column's
+    symbols as they were written. ``columns`` holds each column's number in its file, from 1. ``depth`` is
+    the number of columns in a block, or None where no blocks are marked.
 
     >>> array = Array.of([["low", 1], ["high", -1]])
     >>> array.symbols, array.codes.tolist()
@@ -108,9 +109,7 @@ def _transpose(rows: Any) -> list[tuple[Any, ...]]:
     try:
         table = rows.tolist() if isinstance(rows, np.ndarray) else [tuple(row) for row in rows]
     except TypeError:
-        raise InputError(
-            f"rows must be a sequence of rows, found {type(rows).__name__} of other things"
-        ) from None
+        raise InputError(f"rows must be a sequence of rows, found {reprlib.repr(rows)}") from None
     if not table or not table[0]:
         raise InputError("rows must have at least one row and one column, found none")
     for number, row in enumerate(table, 1):
