@@ -141,7 +141,7 @@ def _product_witness(family: ProductFamily, words: list[Any]) -> SubsetWitness |
     for face in _suspect_faces(family, codes):
         if uneven := counting.uneven_tuple(codes, levels, face):
             symbols, found, needed = uneven
-            return SubsetWitness((face, symbols), Fraction(found), needed)
+            return SubsetWitness(tuple(zip(face, symbols, strict=True)), Fraction(found), needed)
     return None
 
 

@@ -67,7 +67,7 @@ def walk_faces(
 ) -> Iterator[tuple[Numbers, Numbers]]:
     """Batches of faces in lexicographic order, each with ``combine`` folded over its columns' items.
 
-    ``combine`` takes the states of some faces and one more column for each. A state has at most ``words`` words.
+    ``combine`` takes the states of some faces and one more column for each. A state fits in ``words``.
     """
     columns, batch = len(items), max(1, _BATCH_WORDS // (words + size))
 
@@ -144,7 +144,7 @@ def distinct_rows(codes: Numbers, levels: Sequence[int]) -> int:
 
 
 class FaceSearch:
-    """Looks for an unbalanced face. Levels are below 2^31, so no product of them with a row count overflows."""
+    """Looks for an unbalanced face. Levels are below 2^31, so a level times a row count fits 64 bits."""
 
     def __init__(self, codes: Numbers, levels: Sequence[int], depth: int) -> None:
         self._rows, self._depth = len(codes), depth
@@ -206,7 +206,7 @@ class FaceSearch:
 def climb(
     first_failure: Callable[[int, Allowance], Face | None], top: int, required: int | None
 ) -> tuple[int, Face | None]:
-    """The largest size up to ``top`` that is proven to have no failure, and the first failure above it, if found."""
+    """The largest size up to ``top`` proven free of failures, and the first failure above it, if found."""
     allowance = Allowance(MAX_WORK if required is None else MAX_WORK_ON_REQUEST)
     for size in range(1, top + 1):
         if size - 1 == required:

@@ -56,7 +56,7 @@ class DesignWitness:
 
 @dataclass(frozen=True, repr=False)
 class DesignCheck(StrengthReport):
-    """The result of `check_design`. Any s points lie in ``lambdas[s]`` blocks; ``k`` is None if sizes differ."""
+    """The result of `check_design`. Any s points lie in ``lambdas[s]`` blocks. Mixed sizes have no ``k``."""
 
     v: int
     k: int | None
@@ -136,7 +136,8 @@ def check_design(blocks: Any, *, strength: int | None = None, v: int | None = No
     """The largest t ≤ k such that every t points lie in the same number of blocks, all of size k.
 
     ``blocks`` is a `BlockList`, or any collections of hashable points. The points are those seen, unless
-    ``v`` says that there are more. Blocks of unequal sizes have strength 0. ``strength`` is as in `check_array`.
+    ``v`` says that there are more. Blocks of unequal sizes have strength 0. ``strength`` is as in
+    `check_array`.
 
     >>> fano = check_design([{i, (i + 1) % 7, (i + 3) % 7} for i in range(7)])
     >>> fano.v, fano.k, fano.strength, fano.lambdas

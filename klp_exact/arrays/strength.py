@@ -22,7 +22,7 @@ _SIGNS = ({"+", "-"}, {"1", "-1"}, {"+1", "-1"}, {"1.0", "-1.0"})
 
 @dataclass(frozen=True)
 class ArrayWitness:
-    """A tuple that occurs ``found`` times on ``columns``, not ``needed`` times. None is a symbol never seen."""
+    """A tuple that occurs ``found`` times on ``columns``, not ``needed``. None is an unseen symbol."""
 
     columns: tuple[int, ...]
     symbols: tuple[str | None, ...]
@@ -89,10 +89,10 @@ def check_array(
 ) -> ArrayCheck:
     """The largest t such that, on any t columns, every tuple of symbols occurs equally often.
 
-    ``rows`` is an `Array` or any table of hashable symbols. With ``depth`` r the columns form blocks of r, and
-    only sets that take the first few columns of each block count. A column's alphabet is the symbols seen in
-    it, unless ``levels`` gives its size. With ``strength`` the result is true only if that strength is reached,
-    and little work is spent beyond it. Where the search stops early, ``exact`` is false.
+    ``rows`` is an `Array` or any table of hashable symbols. With ``depth`` r the columns form blocks of r,
+    and only sets that take the first few columns of each block count. A column's alphabet is the symbols seen
+    in it, unless ``levels`` gives its size. With ``strength`` the result is true only if that strength is
+    reached, and little work is spent beyond it. If the search stops early, ``exact`` is false.
 
     >>> result = check_array(["000", "011", "101", "110"])
     >>> result.strength, result.index, result.simple
@@ -178,12 +178,12 @@ def _level_notes(array: Array) -> list[str]:
     notes = []
     if constant := [number for number, symbols in pairs if len(symbols) == 1]:
         notes.append(
-            f"Only one symbol occurs in {named('column', constant)}, which counts as one level. With a larger "
-            "alphabet the strength can be lower; --levels states the sizes."
+            f"Only one symbol occurs in {named('column', constant)}, which counts as one level. With a "
+            "larger alphabet the strength can be lower; --levels states the sizes."
         )
     if short := [number for number, symbols in pairs if 1 < len(symbols) < most or symbols in gapped]:
         notes.append(
-            f"The levels are the symbols seen. If one is missing from {named('column', short)}, state --levels."
+            f"Levels are the symbols seen. If one is missing from {named('column', short)}, give --levels."
         )
     return notes
 

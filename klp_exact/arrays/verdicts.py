@@ -11,7 +11,7 @@ from klp_exact._report import Report
 
 @dataclass(frozen=True, repr=False)
 class StrengthReport(Report):
-    """``strength`` is always proven, and is the largest one when ``exact``. ``required`` is the one asked for."""
+    """``strength`` is always proven, and is the largest when ``exact``. ``required`` was asked for."""
 
     strength: int
     exact: bool
