@@ -25,7 +25,7 @@ from typing import Any
 
 FORMAT, VERSION = "klp-certificate", 1
 MAX_BYTES, MAX_NESTING, MAX_DIGITS = 32 * 2**20, 10, 20_000
-MAX_STEPS, MAX_STORED = 200_000_000, 5_000_000
+MAX_VALUES, MAX_STEPS, MAX_STORED = 6_000_000, 200_000_000, 5_000_000
 VERDICTS = ("verified", "rejected", "malformed", "past a limit")  # by exit status
 CONDITIONS, CONSTANTS = ("C1", "C2", "C3", "C4", "C5"), ("c1", "c2", "c3", "c4")
 
@@ -39,6 +39,7 @@ RULES = {
 
 Vector = dict[int, int]
 Matrix = list[Vector]
+Fields = dict[str, "Node"]
 
 
 class Failure(Exception):
@@ -61,8 +62,7 @@ def show(number: int) -> str:
 class Meter:
     """Counts work before it is done, so that a file cannot ask for too much time or memory."""
 
-    def __init__(self) -> None:
-        self.steps = 0
+    steps = 0
 
     def charge(self, steps: int, stored: int = 0) -> None:
         self.steps += steps
@@ -81,7 +81,7 @@ class Node:
         if not holds:
             raise Failure(2, f"{self.place} must be {rule}, found {json.dumps(self.value)[:60]}")
 
-    def fields(self, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Node]:
+    def fields(self, required: Sequence[str], optional: Sequence[str] = ()) -> Fields:
         self.expect(type(self.value) is dict, "an object")
         for key in required:
             require(key in self.value, f"{self.place} lacks the key {key}", 2)
@@ -89,10 +89,10 @@ class Node:
             require(key in required or key in optional, f"{self.place} has an unknown key {key[:40]!a}", 2)
         return {key: Node(value, f"{self.place}.{key}") for key, value in self.value.items()}
 
-    def items(self, length: int | None = None) -> list[Node]:
+    def items(self, length: int | None = None) -> Iterator[Node]:
         self.expect(type(self.value) is list, "a list")
         self.expect(length in (None, len(self.value)), f"a list of {length} items")
-        return [Node(value, f"{self.place}[{i}]") for i, value in enumerate(self.value)]
+        return (Node(value, f"{self.place}[{i}]") for i, value in enumerate(self.value))
 
     def index(self, low: int, high: int = 2**53) -> int:
         self.expect(type(self.value) is int and low <= self.value <= high, f"an integer from {low} to {high}")
@@ -133,7 +133,7 @@ def read(path: str) -> bytes:
         with open(path, "rb") as stream:
             source = gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == b"\x1f\x8b" else stream
             return source.read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, ValueError, zlib.error) as error:
         raise Failure(2, f"cannot be read: {getattr(error, 'strerror', None) or error}") from error
 
 
@@ -149,8 +149,9 @@ def parse(data: bytes) -> Node:
     require(len(data) <= MAX_BYTES, f"it holds more than {MAX_BYTES} bytes", 3)
     try:
         text = data.decode(json.detect_encoding(data))
-        # No valid string holds a bracket, so brackets can be counted without parsing.
-        steps = (1 if bracket in "[{" else -1 for bracket in re.sub(r"[^][{}]+", "", text))
+        require(sum(map(text.count, ",[{")) <= MAX_VALUES, f"it holds more than {MAX_VALUES} values", 3)
+        brackets = re.sub(r'"[^"]*"?|[^][{}"]+', "", text.replace("\\\\", "").replace('\\"', ""))
+        steps = (1 if bracket in "[{" else -1 for bracket in brackets)
         require(max(accumulate(steps), default=0) <= MAX_NESTING, f"it nests deeper than {MAX_NESTING}", 3)
         hooks = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), small_integer)
         return Node(json.loads(text, object_pairs_hook=without_repeats, **hooks), "certificate")  # type: ignore[arg-type]
@@ -167,7 +168,8 @@ def words(matrix: Matrix) -> int:
 
 def multiply(left: Matrix, right: Matrix, meter: Meter) -> Matrix:
     weight, stored, result = words(left) * words(right), 0, []
-    meter.charge(len(right) + weight * sum(1 + sum(1 + len(right[k]) for k in row) for row in left))
+    meter.charge(len(right) + sum(map(len, right)))
+    meter.charge(weight * sum(1 + sum(1 + len(right[k]) for k in row) for row in left))
     for row in left:
         total: Vector = {}
         for k, factor in row.items():
@@ -195,6 +197,11 @@ def quotient(vector: Vector, divisors: Callable[[int], int], reason: str) -> Vec
     return {j: value // divisors(j) for j, value in vector.items()}
 
 
+def fingerprint(vector: Vector) -> str:
+    """A key for a set. A file can choose integers whose hashes all collide, but not strings."""
+    return " ".join(f"{j}:{value:x}" for j, value in sorted(vector.items()))
+
+
 def norm_1(vector: Vector) -> int:
     return sum(map(abs, vector.values()))
 
@@ -210,6 +217,7 @@ def independent(vectors: Matrix, modulus: int, meter: Meter) -> bool:
     stored = 0
     for vector in vectors:
         if modulus == 2:  # the same elimination, on bits
+            meter.charge(len(vector) * (1 + max(vector, default=0) // 2000))
             mask = sum(1 << j for j, value in vector.items() if value % 2)
             while mask.bit_length() in masks:
                 mask ^= masks[mask.bit_length()]
@@ -217,7 +225,7 @@ def independent(vectors: Matrix, modulus: int, meter: Meter) -> bool:
             if not mask:
                 return False
             masks[mask.bit_length()] = mask
-            meter.charge(len(vector), stored := stored + mask.bit_length() // 500)
+            meter.charge(0, stored := stored + mask.bit_length() // 500)
             continue
         rest = {j: value % modulus for j, value in vector.items() if value % modulus}
         while rest and (last := max(rest)) in pivots:
@@ -242,8 +250,7 @@ class Product:
     """Alphabets and faces. Coordinates count from 0 here, and from 1 in the file."""
 
     def __init__(self, family: str, parameters: Node, meter: Meter) -> None:
-        self.meter = meter
-        self.depth, self.strength, self.given = 1, 0, None
+        self.meter, self.depth, self.strength, self.given = meter, 1, 0, None
         if family == "product":
             fields = parameters.fields(["levels", "faces"])
             self.levels = [level.index(2) for level in fields["levels"].items()]
@@ -272,12 +279,13 @@ class Product:
         nonfaces: list[tuple[int, ...]] = []
         for face in faces:
             later = range(face[-1] + 1 if face else 0, len(self.levels))
-            self.meter.charge(len(later) * (10 + 2 * len(face)) * len(self.given or [0]), 10 * len(faces))
+            test = (10 + 2 * len(face)) * len(self.given or [0])
+            self.meter.charge(len(later) * test, 10 * len(faces))
             for larger in ((*face, i) for i in later):
                 if self.is_face(larger):
                     faces.append(larger)
                 elif all(map(self.is_face, combinations(larger, len(face)))):
-                    self.meter.charge(len(face) * (10 + 2 * len(face)), len(nonfaces))
+                    self.meter.charge(len(face) * test, len(nonfaces))
                     nonfaces.append(larger)
         return faces, nonfaces
 
@@ -290,7 +298,7 @@ class Product:
 
     def matrix(self, *, basis: bool) -> tuple[Matrix, int]:
         """The values of the functions of F, or of F′, at every point."""
-        self.meter.charge(self.size, self.size)
+        self.meter.charge(self.size, 5 * self.size)
         faces = self.survey()[0]
         if not basis:
             covered = {smaller for face in faces if face for smaller in combinations(face, len(face) - 1)}
@@ -325,50 +333,47 @@ def field_tables(q: int, parameter: Node) -> tuple[list[list[int]], list[list[in
 def echelon_forms(q: int, n: int, k: int) -> list[tuple[tuple[int, ...], ...]]:
     forms: list[tuple[tuple[int, ...], ...]] = []
     for pivots in combinations(range(n), k):
-        choices = [
-            [[1] if j == p else [0] if j < p or j in pivots else range(q) for j in range(n)] for p in pivots
-        ]
+        free = [j for j in range(n) if j not in pivots]
+        choices = [[range(q) if j > p and j in free else [int(j == p)] for j in range(n)] for p in pivots]
         forms += product(*(product(*row) for row in choices))
     return sorted(forms)
 
 
-def build(family: str, instance: dict[str, Node], meter: Meter) -> tuple[Matrix, int]:
+def build(family: str, instance: Fields, meter: Meter) -> tuple[Matrix, int]:
     """The matrix of a family that is not a product, and its number of columns."""
-
-    def incidence(
-        size: int, weight: int, width: int, labels: Callable[[], Any], met: Any
-    ) -> tuple[Matrix, int]:
-        meter.charge(10 * (size * weight + width) * (1 + t), size * weight + width * t)
-        columns = {label: j for j, label in enumerate(labels())}
-        return [{columns[label]: 1 for label in each} for each in met()], len(columns)
-
     names = {"matrix": ["rows", "columns"], "design": "vkt", "permutations": "nt", "subspaces": "qnkt"}
     fields = instance["parameters"].fields(list(names[family]))
     if family == "matrix":
-        meter.charge(0, width := fields["columns"].index(0))
-        return instance["matrix"].matrix(width, fields["rows"].index(1)), width
+        size, width = fields["rows"].index(1), fields["columns"].index(0)
+        meter.charge(0, 5 * max(size, width))
+        return instance["matrix"].matrix(width, size), width
     n = fields["v" if family == "design" else "n"].index(1)
     k = fields["k"].index(1, n) if "k" in fields else n
     t = fields["t"].index(1, k)
-    meter.charge(n**3 if family == "subspaces" else n**2, n)
+    meter.charge(n**3 if family == "subspaces" else n**2)
+
+    def reserve(size: int, weight: int, width: int) -> None:
+        stored = max(size * weight + width * t, 5 * size, 5 * width)
+        meter.charge(10 * (size * weight + width) * (1 + t), stored)
+
+    def incidence(labels: Iterable[Any], rows: Iterable[Iterable[Any]]) -> tuple[Matrix, int]:
+        columns = {label: j for j, label in enumerate(labels)}
+        return [{columns[label]: 1 for label in row} for row in rows], len(columns)
+
     if family == "design":
-        meter.charge(0, comb(n, k))
-        return incidence(
-            comb(n, k), comb(k, t), comb(n, t), lambda: combinations(range(n), t),
-            lambda: (combinations(block, t) for block in combinations(range(n), k)),
-        )  # fmt: skip
+        reserve(comb(n, k), comb(k, t), comb(n, t))
+        return incidence(combinations(range(n), t), (combinations(x, t) for x in combinations(range(n), k)))
     if family == "permutations":
-        return incidence(
-            perm(n), comb(n, t), comb(n, t) * perm(n, t),
-            lambda: product(combinations(range(n), t), permutations(range(n), t)),
-            lambda: (zip(combinations(range(n), t), combinations(x, t)) for x in permutations(range(n))),
-        )  # fmt: skip
+        reserve(perm(n), comb(n, t), comb(n, t) * perm(n, t))
+        met = (zip(combinations(range(n), t), combinations(x, t)) for x in permutations(range(n)))
+        return incidence(product(combinations(range(n), t), permutations(range(n), t)), met)
     q = fields["q"].index(2)
     meter.charge(20 * q**2 * q.bit_length(), 2 * q**2)
-    add, times = field_tables(q, fields["q"])
+    meter.charge(0, 2 ** max(k * (n - k), t * (n - t)))  # at most the counts, and far quicker to find
 
     def count(n: int, k: int) -> int:
-        return int(prod(q ** (n - i) - 1 for i in range(k)) // prod(q ** (i + 1) - 1 for i in range(k)))
+        steps = range(min(k, n - k))
+        return int(prod(q ** (n - i) - 1 for i in steps) // prod(q ** (i + 1) - 1 for i in steps))
 
     def combine(weights: Sequence[int], rows: Sequence[Sequence[int]]) -> tuple[int, ...]:
         total = [0] * n
@@ -376,12 +381,12 @@ def build(family: str, instance: dict[str, Node], meter: Meter) -> tuple[Matrix,
             total = [add[a][times[weight][b]] for a, b in zip(total, row)] if weight else total
         return tuple(total)
 
-    def met() -> Iterator[Any]:
-        inner = echelon_forms(q, k, t)  # a product of reduced echelon forms is one
-        return ([tuple(combine(w, x) for w in form) for form in inner] for x in echelon_forms(q, n, k))
-
     meter.charge((count(n, k) * count(k, t) + count(n, t)) * t * k * n, count(n, t) * n // 8)
-    return incidence(count(n, k), count(k, t), count(n, t), lambda: echelon_forms(q, n, t), met)
+    reserve(count(n, k), count(k, t), count(n, t))
+    add, times = field_tables(q, fields["q"])
+    inner = echelon_forms(q, k, t)  # a product of reduced echelon forms is one
+    inside = ([tuple(combine(w, x) for w in form) for form in inner] for x in echelon_forms(q, n, k))
+    return incidence(echelon_forms(q, n, t), inside)
 
 
 # The evidence. Each method returns what its section proves; `check` then compares that with the claims.
@@ -394,7 +399,7 @@ class Prover:
     rank: int
     factors: list[int]
 
-    def __init__(self, evidence: dict[str, Node], meter: Meter) -> None:
+    def __init__(self, evidence: Fields, meter: Meter) -> None:
         self.evidence, self.meter = evidence, meter
         self.rules: set[str] = set()
 
@@ -403,18 +408,16 @@ class Prover:
         return self.evidence[name]
 
     def prove(self, name: str) -> Any:
-        method = getattr(self, f"prove_{name}", None)
-        if method is None:
-            raise Failure(1, f"this kind of evidence cannot prove {name}")
-        return method()
+        return getattr(self, f"prove_{name}")()
+
+    def times(self, left: Matrix, right: Matrix) -> Matrix:
+        return multiply(left, right, self.meter)
 
 
 class Explicit(Prover):
     """Evidence about the whole matrix A, whose rows are the points."""
 
-    def __init__(
-        self, A: Matrix, width: int, family: Product | None, evidence: dict[str, Node], meter: Meter
-    ):
+    def __init__(self, A: Matrix, width: int, family: Product | None, evidence: Fields, meter: Meter) -> None:
         super().__init__(evidence, meter)
         self.A, self.size, self.width, self.family = A, len(A), width, family
         self.columns = transpose(A, width)
@@ -426,15 +429,10 @@ class Explicit(Prover):
         self.Z = transpose(fields["duals"].matrix(width, self.rank), width)
         self.B = self.times(self.U, A)
         require(self.times(self.B, self.Z) == diagonal(d), "U·A·Z is not the diagonal of the factors")
-        for row, factor in zip(self.B, d):
-            require(
-                all(value % factor == 0 for value in row.values()), "a factor does not divide its row of U·A"
-            )
+        divided = all(value % factor == 0 for row, factor in zip(self.B, d) for value in row.values())
+        require(divided, "a factor does not divide its row of U·A")
         # The columns of G are then a basis of the integer functions in V, and U·G = I.
         self.G = transpose(self.coordinates(A, "a row of the matrix"), self.rank)
-
-    def times(self, left: Matrix, right: Matrix) -> Matrix:
-        return multiply(left, right, self.meter)
 
     def coordinates(self, rows: Matrix, what: str) -> Matrix:
         reason = f"{what} is not an integer combination of the rows of U·A"
@@ -448,27 +446,24 @@ class Explicit(Prover):
     def in_perp(self, vectors: Matrix) -> bool:
         return not any(self.times(vectors, self.A))
 
-    def function(self, node: Node) -> tuple[Vector, int]:
-        """A function of V: the numerators of its values, and their denominator."""
-        fields = node.fields(["coefficients", "denominator"])
-        (values,) = self.times([fields["coefficients"].vector(self.width)], self.columns)
-        return values, fields["denominator"].number(1)
+    def functions(self, nodes: Iterable[Node]) -> list[tuple[Vector, int]]:
+        """Functions of V: for each, the numerators of its values, and their denominator."""
+        each = [node.fields(["coefficients", "denominator"]) for node in nodes]
+        values = self.times([fields["coefficients"].vector(self.width) for fields in each], self.columns)
+        return list(zip(values, (fields["denominator"].number(1) for fields in each)))
 
     def prove_hermite(self, claim: Node) -> None:
         H = claim.matrix(self.width)
         require(len(H) == self.rank and all(H), "the Hermite form must have dim V non-zero rows")
         pivot_rows = {min(row): row for row in H}
         require([min(row) for row in H] == sorted(pivot_rows), "the Hermite form is not in echelon form")
-        for row in H:
-            above = (
-                (value, pivot_rows[j][j]) for j, value in row.items() if j in pivot_rows and j > min(row)
-            )
-            require(
-                row[min(row)] > 0 and all(0 <= a < p for a, p in above), "the Hermite form is not reduced"
-            )
+        for first, row in pivot_rows.items():
+            reduced = all(0 <= a < pivot_rows[j][j] for j, a in row.items() if j in pivot_rows and j > first)
+            require(row[first] > 0 and reduced, "the Hermite form is not reduced")
         self.coordinates(H, "a row of the Hermite form")
+        self.meter.charge(self.rank**2)
         for rest, (j, row) in product(map(dict, self.B), pivot_rows.items()):
-            self.meter.charge(1 + (len(row) * words([row]) * words([{j: rest[j]}]) if rest.get(j) else 0))
+            self.meter.charge(len(row) * words([row]) * words([{j: rest[j]}]) if rest.get(j) else 0)
             factor, remainder = divmod(rest.get(j, 0), row[j])
             require(not remainder, "the Hermite form spans a smaller lattice than the matrix")
             rest.update({k: rest.get(k, 0) - factor * value for k, value in row.items()} if factor else {})
@@ -483,7 +478,6 @@ class Explicit(Prover):
         return self.in_V([dict.fromkeys(range(self.size), 1)])
 
     def prove_C1(self) -> str:
-        # The evidence for the lattice already decides it, either way.
         return "holds" if self.has_constants() else "fails"
 
     def prove_C2(self) -> str:
@@ -493,50 +487,44 @@ class Explicit(Prover):
             first, second = map(self.projection_profile, fields["projections"].items(2))
             require(first != second, "the two projections do not tell their points apart")
             return "fails"
-        maps = [
-            [x.index(0, self.size - 1) for x in each.items(self.size)]
-            for each in fields["symmetries"].items()
-        ]
-        known = {frozenset(column.items()) for column in self.columns}
+        lists = (each.items(self.size) for each in fields["symmetries"].items())
+        maps = [[x.index(0, self.size - 1) for x in each] for each in lists]
+        known, cost = set(map(fingerprint, self.columns)), 3 * words(self.A) * sum(map(len, self.A))
+        self.meter.charge(len(maps) * (cost + 10 * self.width))
         for image in maps:
             require(len(set(image)) == self.size, "a symmetry is not a permutation")
-            self.meter.charge(3 * sum(map(len, self.A)) + self.width)
-            moved = [{image[x]: value for x, value in column.items()} for column in self.columns]
-            require(
-                self.in_V([f for f in moved if frozenset(f.items()) not in known]), "a map does not keep V"
-            )
+            moved = ({image[x]: value for x, value in column.items()} for column in self.columns)
+            require(self.in_V([f for f in moved if fingerprint(f) not in known]), "a map does not keep V")
         orbit, frontier = {0}, {0}
         while frontier := {image[x] for image in maps for x in frontier} - orbit:
             orbit |= frontier
         require(len(orbit) == self.size, "the symmetries are not transitive")
         return "holds"
 
-    def projection_profile(self, node: Node) -> tuple[Fraction, Counter[Fraction]]:
+    def projection_profile(self, node: Node) -> tuple[Fraction, list[tuple[int, int]]]:
         fields = node.fields(["point", "function"])
-        x, (values, denominator) = fields["point"].index(0, self.size - 1), self.function(fields["function"])
+        x = fields["point"].index(0, self.size - 1)
+        [(values, denominator)] = self.functions([fields["function"]])
         difference = {**values, x: values.get(x, 0) - denominator}
         require(self.in_perp([difference]), "a function is not the projection of its point mass onto V")
         self.meter.charge(20 * len(values) * words([values]) ** 2)
-        return Fraction(values.get(x, 0), denominator), Counter(
-            Fraction(v, denominator) for v in values.values()
-        )
+        ratios = sorted(Fraction(value, denominator).as_integer_ratio() for value in values.values())
+        return Fraction(values.get(x, 0), denominator), ratios
 
     def prove_c1(self) -> tuple[int, int]:
         fields = self.section("c1").fields(["multiple", "combination", "functional"])
         upper = fields["multiple"].number(1)
         weights = [fields["combination"].vector(self.size), dict.fromkeys(range(self.size), upper)]
         combined, sums = self.times(weights, self.A)
-        require(
-            {j: self.size * v for j, v in combined.items()} == sums,
-            "the combination is not c1 times the mean",
-        )
-        values, denominator = self.function(fields["functional"])
+        scaled = {j: self.size * value for j, value in combined.items()}
+        require(scaled == sums, "the combination is not c1 times the mean")
+        [(values, denominator)] = self.functions([fields["functional"]])
         values = quotient(values, lambda _: denominator, "the functional is not integral on every row")
         return Fraction(sum(values.values()), self.size).denominator, upper
 
     def prove_c2(self) -> tuple[int, int]:
         fields = self.section("c2").fields(["basis", "modulus"], ["box"])
-        functions = map(self.function, fields["basis"].items())
+        functions = self.functions(fields["basis"].items())
         basis = [quotient(f, lambda _, d=d: d, "a basis function is not integral") for f, d in functions]  # type: ignore[misc]
         self.check_basis(basis, self.rank, fields["modulus"], "V")
         lower = self.box(fields["box"], self.rank, self.in_V, norm_max, norm_1) if "box" in fields else 1
@@ -544,10 +532,8 @@ class Explicit(Prover):
 
     def check_basis(self, vectors: Matrix, dimension: int, modulus: Node, name: str) -> None:
         require(len(vectors) == dimension, f"a basis of {name} has {dimension} vectors, not {len(vectors)}")
-        require(
-            independent(vectors, modulus.index(2), self.meter),
-            f"the basis of {name} is not shown independent",
-        )
+        shown = independent(vectors, modulus.index(2), self.meter)
+        require(shown, f"the basis of {name} is not shown independent")
 
     def prove_c3(self) -> tuple[int, int]:
         fields = self.section("c3").fields(["basis", "modulus"], ["dual", "search", "box"])
@@ -570,7 +556,7 @@ class Explicit(Prover):
 
     def dual_bound(self, node: Node) -> int:
         fields = node.fields(["outside", "inside"])
-        f, (h, denominator) = self.outside_V(fields["outside"]), self.function(fields["inside"])
+        f, [(h, denominator)] = self.outside_V(fields["outside"]), self.functions([fields["inside"]])
         (difference,) = self.times([{0: denominator, 1: -1}], [f, h])
         return ceil(Fraction(denominator, norm_max(difference)))
 
@@ -590,36 +576,30 @@ class Explicit(Prover):
         weight = words([dict(enumerate(hashes)), f])
         counts = [weight * comb(len(hashes) + size - 1, size) for size in sizes]
         self.meter.charge((8 + half) * sum(counts), 2 * counts[0])
-        table: dict[int, int] = {}
+        table: dict[str, int] = {}  # keyed by strings, as in `fingerprint`
         for size, look_up in zip(sizes, (table.setdefault, table.get)):
             keys, sums = (map(sum, combinations_with_replacement(items, size)) for items in (hashes, values))
-            same = all(look_up(key, total) == total for key, total in zip(keys, sums))
+            same = all(look_up(key, total) == total for key, total in zip(map(hex, keys), sums))
             require(same, f"the search finds a vector of norm under {bound} that the function sees")
         return bound
 
     def box(self, node: Node, rank: int, contains: Any, norm: Any, dual_norm: Any) -> int:
         """No vector of the lattice with norm under the bound uses the rows from ``inner`` on."""
-        fields = node.fields(["bound", "basis", "inner", "integer_duals", "short_duals", "denominator"])
+        matrices = ("basis", "integer_duals", "short_duals")
+        fields = node.fields(["bound", "inner", "denominator", *matrices])
         bound, denominator = fields["bound"].number(1), fields["denominator"].number(1)
-        basis, integral, short = (
-            fields[key].matrix(self.size) for key in ("basis", "integer_duals", "short_duals")
-        )
-        require(
-            len(basis) == len(integral) == len(short) == rank > 0, "the box has the wrong number of vectors"
-        )
+        basis, integral, short = (fields[key].matrix(self.size) for key in matrices)
+        require(len(basis) == len(integral) == len(short) == rank > 0, "the box has the wrong number of rows")
         inner, entries = fields["inner"].index(0, rank - 1), transpose(basis, self.size)
         require(contains(basis), "a vector of the box lies outside its space")
-        require(
-            self.times(integral, entries) == diagonal([1] * rank), "the box's basis is not a lattice basis"
-        )
+        require(self.times(integral, entries) == diagonal([1] * rank), "the box has no basis of the lattice")
         require(self.times(short, entries) == diagonal([denominator] * rank), "the short duals are not dual")
         radii = [(bound - 1) * dual_norm(vector) // denominator for vector in short]
         if not any(radii[inner:]):
             return bound
         count = 1
         for radius in radii:
-            count *= 2 * radius + 1
-            require(count <= MAX_STEPS, f"the box has more than {MAX_STEPS} points", 3)
+            count = min(count * (2 * radius + 1), MAX_STEPS)
         self.meter.charge(count * (10 + 2 * self.size * rank * words(basis)), 2 * max(radii))
         for c in product(*(range(-radius, radius + 1) for radius in radii)):
             if any(c[inner:]):
@@ -640,9 +620,7 @@ class Explicit(Prover):
 
     def prove_c4(self) -> tuple[int, int]:
         _, decoders, functions = self.decoders()
-        y = Node(self.section("c4").value["coefficients"], "certificate.evidence.c4.coefficients").vector(
-            self.rank
-        )
+        y = self.section("c4").fields(["m", "decoders", "coefficients"])["coefficients"].vector(self.rank)
         require(y, "the coefficients for the lower end of c4 are all 0")
         least_m = 1 if self.family else self.factors[-1]
         height = norm_max(self.times([y], functions)[0])
@@ -652,7 +630,7 @@ class Explicit(Prover):
 class ByRules(Prover):
     """Evidence about a product family that names only the points x^b, each by the number of its b in F′."""
 
-    def __init__(self, family: Product, evidence: dict[str, Node], meter: Meter) -> None:
+    def __init__(self, family: Product, evidence: Fields, meter: Meter) -> None:
         super().__init__(evidence, meter)
         self.family, self.size = family, family.size
         faces, self.nonfaces = family.survey()
@@ -666,10 +644,8 @@ class ByRules(Prover):
             for T, b in self.F
         ]
         self.decoders = self.section("decoders").matrix(self.rank, self.rank)
-        require(
-            multiply(self.decoders, self.rows, meter) == diagonal(self.factors),
-            "a decoder has a wrong pairing",
-        )
+        pairings = self.times(self.decoders, self.rows)
+        require(pairings == diagonal(self.factors), "a decoder has a wrong pairing")
         self.rules.add("product basis")
 
     def prove_lattice_equality(self) -> bool:
@@ -688,15 +664,11 @@ class ByRules(Prover):
         upper = fields["multiple"].number(1)
         shares = [prod(self.family.levels[i] for i in face) for face, _ in self.F]
         self.meter.charge(0, self.rank * words([{0: upper}]))
-        target = quotient(
-            dict.fromkeys(range(self.rank), upper), shares.__getitem__, "c1·mean is not integral"
-        )
-        combination = fields["combination"].vector(self.rank)
-        require(multiply([combination], self.rows, self.meter) == [target], "the combination is not c1·mean")
+        target = quotient(dict(enumerate([upper] * self.rank)), shares.__getitem__, "c1·mean is not integral")
+        combination, functional = (fields[key].vector(self.rank) for key in ("combination", "functional"))
+        require(self.times([combination], self.rows) == [target], "the combination is not c1·mean")
         common = lcm(*shares)
-        total = sum(
-            value * (common // shares[b]) for b, value in fields["functional"].vector(self.rank).items()
-        )
+        total = sum(value * (common // shares[b]) for b, value in functional.items())
         return Fraction(total, common).denominator, upper
 
     def prove_c2(self) -> tuple[int, int]:
@@ -777,12 +749,9 @@ def check_claims(claims: Node, prover: Prover) -> list[str]:
     for key in sorted(intervals.keys() & fields.keys()):
         ends = fields[key].fields(["lower", "upper"])
         (lower, upper), (low, high) = (ends["lower"].number(0), ends["upper"].number(0)), intervals[key]
-        require(
-            lower <= low and high <= upper, f"the evidence proves only {show(low)} ≤ {key} ≤ {show(high)}"
-        )
-        statements.append(
-            f"{key} = {show(upper)}" if lower == upper else f"{show(lower)} ≤ {key} ≤ {show(upper)}"
-        )
+        require(lower <= low <= high <= upper, f"the evidence proves only {show(low)} ≤ {key} ≤ {show(high)}")
+        interval = f"{key} =" if lower == upper else f"{show(lower)} ≤ {key} ≤"
+        statements.append(f"{interval} {show(upper)}")
     return statements
 
 
@@ -792,9 +761,7 @@ def check(data: bytes) -> tuple[str, list[str], Prover]:
         root = parse(data)
         root.expect(type(root.value) is dict and root.value.get("format") == FORMAT, f"a {FORMAT}")
         version = Node(root.value.get("version"), "certificate.version").index(1)
-        require(
-            version <= VERSION, f"its format version {version} is newer than this checker's, {VERSION}", 2
-        )
+        require(version <= VERSION, f"its format version {version} is newer than this checker's {VERSION}", 2)
         fields = root.fields(["format", "version", "instance", "claims", "evidence"])
         prover, instance = make_prover(fields["instance"], fields["evidence"])
         return instance, check_claims(fields["claims"], prover), prover

@@ -41,11 +41,11 @@ class ExplicitDraft:
     """Collects the evidence of one generic run."""
 
     def __init__(self, family: Family) -> None:
-        if (entries := max(family.nonzeros, family.size, family.function_count)) > MAX_NONZEROS:
+        if (entries := max(family.nonzeros, 2 * family.size, 2 * family.function_count)) > MAX_NONZEROS:
             way_out = "; --evidence rules does not list X" if isinstance(family, ProductFamily) else ""
             raise LimitError(
-                f"to check explicit evidence for {family}, a checker must rebuild a matrix with "
-                f"{brief(entries)} entries; the limit is {MAX_NONZEROS}{way_out}"
+                f"to check explicit evidence for {family}, a checker must store a matrix in "
+                f"{brief(entries)} numbers; the limit is {MAX_NONZEROS}{way_out}"
             )
         self._run = GenericRun(family)
         space = self._space = self._run.space

@@ -69,13 +69,15 @@ def verify(*paths: StrPath, matrix: MatrixLike | None = None) -> Verification:
     """
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("verify takes the paths of one or more files; save a Certificate first")
-    expected = None
+    expected, tie = None, "the matrix is the one given"
     if matrix is not None:
         from klp_exact.linalg import blocks
         from klp_exact.linalg.matrices import as_scaled_columns
 
-        entries, _ = as_scaled_columns(matrix)
-        expected = (blocks.sparse_rows(entries), entries.shape[1])
+        entries, scales = as_scaled_columns(matrix)
+        if any(scale != 1 for scale in scales):
+            tie += ", with each column's denominators cleared"
+        expected = (blocks.sparse_rows(entries), entries.shape[1], tie)
     names = [os.fspath(path) for path in paths]
     return Verification(tuple(_judge(name, partial(checker.read, name), expected) for name in names))
 
@@ -84,12 +86,15 @@ def check_bytes(data: bytes, name: str) -> FileVerdict:
     return _judge(name, lambda: data, None)
 
 
-def _judge(name: str, read: Callable[[], bytes], expected: tuple[checker.Matrix, int] | None) -> FileVerdict:
+def _judge(
+    name: str, read: Callable[[], bytes], expected: tuple[checker.Matrix, int, str] | None
+) -> FileVerdict:
     try:
         instance, proved, prover = checker.check(read())
         if expected is not None:
-            _compare(prover, *expected)
-            proved.append("the matrix is the one given")
+            rows, width, statement = expected
+            _compare(prover, rows, width)
+            proved.append(statement)
     except checker.Failure as failure:
         return FileVerdict(name, checker.VERDICTS[failure.status], str(failure))
     return FileVerdict(name, "verified", "", instance, tuple(proved), tuple(sorted(prover.rules)))
