@@ -96,7 +96,7 @@ def number_symbols(distinct: Iterable[Hashable], where: str) -> dict[Hashable, i
 
     symbols = list(distinct)
     for symbol in symbols:
-        if symbol is None or ((symbol != symbol) is not False and (symbol != symbol) is not np.False_):
+        if symbol is None or str(symbol != symbol) != "False":  # NaN, or the NA of pandas, which is no bool
             raise InputError(f"{where} must have no missing value, found {symbol}")
     if len(set(map(str, symbols))) < len(symbols):
         raise InputError(f"{where} must not hold two symbols that are written alike, such as 1 and '1'")
