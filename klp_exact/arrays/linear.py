@@ -37,7 +37,7 @@ def linear_strength(
     ``blocks`` has shape n × r × m. The search raises LimitError after ``MAX_WORK`` operations on entries.
 
     >>> linear_strength(Field(2), np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]]]), at_most=4)
-    (2, (2, 1))
+    (2, (1, 2))
     """
     at_most, blocks = integer("at_most", at_most, at_least=0), np.asarray(blocks)
     if blocks.ndim != 3 or blocks.dtype.kind not in "iub":

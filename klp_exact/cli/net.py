@@ -1,0 +1,88 @@
+"""``klp net``."""
+
+from dataclasses import replace
+
+import click
+
+from klp_exact.arrays.net import Net
+from klp_exact.arrays.net_arrays import array_to_net, net_to_array
+from klp_exact.arrays.net_files import net_file
+from klp_exact.arrays.point_nets import point_net
+from klp_exact.cli.output import json_option, show
+from klp_exact.errors import InputError
+from klp_exact.formats.array_output import write_array
+from klp_exact.formats.net_points import write_points
+from klp_exact.formats.nets import NET_FORMATS
+
+
+@click.command("net")
+@click.argument("path", metavar="FILE")
+@click.option("-m", type=int, metavar="M", help="Take the first B^M points.  [default: all; 10 for Joe-Kuo]")
+@click.option("-s", type=int, metavar="S", help="Take the first S dimensions.  [default: all]")
+@click.option("--base", type=int, metavar="B", help="The base, where the file does not give it.")
+@click.option("--format", type=click.Choice(NET_FORMATS), help="The file's format, where it is not evident.")
+@click.option("--exact", is_flag=True, help="Take decimal coordinates as they stand, not as rounded.")
+@click.option("--to-array", metavar="OUT", help="Write the net's ordered orthogonal array, of depth m - t.")
+@click.option(
+    "--from-array", is_flag=True, help="FILE is an ordered array, whose blocks are digits of points."
+)
+@click.option("--depth", type=int, metavar="R", help="With --from-array: the number of columns in a block.")
+@click.option("--to-points", metavar="OUT", help="With --from-array: write the points as fractions.")
+@json_option
+def net_command(
+    path: str,
+    m: int | None,
+    s: int | None,
+    base: int | None,
+    format: str | None,
+    exact: bool,
+    to_array: str | None,
+    from_array: bool,
+    depth: int | None,
+    to_points: str | None,
+    as_json: bool,
+) -> None:
+    """The exact t-value of the net in FILE (- for standard input): generating matrices or points.
+
+    \b
+    Examples:
+      klp net new-joe-kuo-6.21201 -m 20 -s 10
+      klp net points.csv --base 3 --to-array array.txt
+      klp net array.txt --from-array --depth 2 --to-points points.txt
+    """
+    if from_array:
+        if format or to_array:
+            raise InputError("--format and --to-array are for a net's file, found them with --from-array")
+        net = _from_array(path, depth, base, m, s, to_points)
+    elif depth is not None or to_points is not None:
+        raise InputError("--depth and --to-points need --from-array")
+    else:
+        net = net_file(path, m=m, s=s, base=base, format=format, exact=exact)
+    if to_array is not None:
+        rows, depth = net_to_array(net), net.m - net.t
+        what = f"{len(rows)} rows, {net.s} blocks of depth {depth}, strength {depth}"
+        write_array(to_array, rows, depth=depth, comment=f"Ordered orthogonal array: {what}")
+        net = replace(net, notes=(*net.notes, f"wrote {to_array}: {what}"))
+    show(net, as_json=as_json)
+
+
+def _from_array(
+    path: str, depth: int | None, base: int | None, m: int | None, s: int | None, output: str | None
+) -> Net:
+    from klp_exact.formats.arrays import read_arrays
+
+    file = read_arrays(path)
+    if len(file.arrays) != 1:
+        raise InputError(f"{path} must hold one array, found {len(file.arrays)}")
+    (array,) = file.arrays
+    depth = array.depth if depth is None else depth
+    if depth is None:
+        raise InputError(f"{path} marks no blocks; pass --depth, the number of columns in a block")
+    points = array_to_net(array, depth=depth, base=base)
+    net = point_net(points, base=base or len(array.symbols[0]), m=m, s=s)
+    how = f"read {path} as an array of {array.shape[0]} rows and {len(points[0])} blocks of depth {depth}"
+    notes = (how, *file.notes, *net.notes)
+    if output is not None:
+        write_points(output, [point[: net.s] for point in points[: net.base**net.m]])
+        notes += (f"wrote {output}",)
+    return replace(net, notes=notes)
