@@ -1,0 +1,77 @@
+"""``klp check``."""
+
+import re
+import reprlib
+from typing import Any
+
+import click
+
+from klp_exact.cli.output import json_option, show
+from klp_exact.errors import InputError
+from klp_exact.families.grid import values_of
+from klp_exact.formats import arrays, designs
+from klp_exact.formats.checking import check_file
+from klp_exact.formats.delimited import DELIMITERS
+
+
+def _parse_levels(text: str) -> int | list[int]:
+    """``3`` for every column, or a list in which ``3^2`` stands for ``3,3``."""
+    runs = [
+        re.fullmatch(r"(\d{1,18})(?:\^(\d{1,5}))?", run) for run in re.split(r"\s*,\s*|\s+", text.strip())
+    ]
+    if not all(runs):
+        raise InputError(f"--levels must be like 3, 2,3,3 or 2,3^2; found {reprlib.repr(text)}")
+    levels = [int(run[1]) for run in runs if run for _ in range(int(run[2] or 1))]
+    return levels[0] if text.strip().isdecimal() else levels
+
+
+@click.command("check")
+@click.argument("file")
+@click.option(
+    "--as",
+    "kind",
+    type=click.Choice(["array", "design"]),
+    default="array",
+    show_default=True,
+    help="What FILE holds: rows of symbols, or blocks of points.",
+)
+@click.option(
+    "--strength", type=click.IntRange(min=0), metavar="T", help="Exit 1 unless strength T is reached."
+)
+@click.option(
+    "--depth", type=click.IntRange(min=1), metavar="R", help="An ordered array, in blocks of R columns."
+)
+@click.option("--columns", metavar="LIST", help="The columns of FILE to use, from 1: 2..8 or 1,3,5.")
+@click.option("--levels", metavar="LIST", help="The alphabet sizes, if not those seen: 3 or 2,3,3 or 2,3^2.")
+@click.option("-v", type=int, metavar="V", help="The number of points of a design, if some are in no block.")
+@click.option(
+    "--format",
+    type=click.Choice(list(dict.fromkeys([*arrays.FORMATS, *designs.FORMATS]))),
+    help="The format, where FILE leaves a doubt.",
+)
+@click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
+@click.option("--row-labels/--no-row-labels", default=None, help="Whether the first column names the rows.")
+@click.option("--delimiter", type=click.Choice(list(DELIMITERS)), help="What separates the entries of a row.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@json_option
+def check_command(file: str, columns: str | None, levels: str | None, as_json: bool, **options: Any) -> int:
+    """The exact strength of each array or design in FILE (- for standard input), and where the next fails.
+
+    Exits 1 if --strength T is not reached, and 3 if the answer is past the limit of work.
+
+    \b
+    Examples:
+      klp check L18.csv --columns 2..8 --strength 2
+      klp check ordered.txt --depth 2
+      klp check fano.txt --as design
+    """
+    result = check_file(
+        file,
+        columns=None if columns is None else values_of("--columns", columns),
+        levels=None if levels is None else _parse_levels(levels),
+        **options,
+    )
+    show(result, as_json=as_json)
+    if options["strength"] is None:
+        return 0 if all(part.exact for part in (*result.arrays, *result.designs)) else 3
+    return {True: 0, False: 1, None: 3}[result.holds]
