@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 
 if TYPE_CHECKING:
+    from klp_exact.arrays import bounds, check_array, check_design, construct
     from klp_exact.certificates import certify, verify
     from klp_exact.claims import claim
     from klp_exact.claims.paper import lemmas
@@ -32,9 +33,13 @@ __all__ = [
     "LimitError",
     "MissingExtraError",
     "analyze",
+    "bounds",
     "certify",
+    "check_array",
+    "check_design",
     "claim",
     "claim_file",
+    "construct",
     "custom",
     "design",
     "lemmas",
@@ -51,6 +56,7 @@ __all__ = [
 
 # Names are loaded on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
+    "arrays": "bounds check_array check_design construct",
     "certificates": "certify verify",
     "claims": "claim",
     "claims.paper": "lemmas",

@@ -149,3 +149,17 @@ def family_argument(command: Command) -> Command:
 
     file_argument = click.argument("matrix_file", required=False, metavar="[FILE]")
     return decorated(building, [click.argument("family"), file_argument, family_flags])
+
+
+def ooa_parameters(command: Command) -> Command:
+    """Add -q, -n, -r and -t, all required, for a command that is only about ordered arrays."""
+
+    def convert(context: click.Context, parameter: click.Parameter, text: str) -> int:
+        return whole_number(f"-{parameter.name}", text)
+
+    meanings = {"q": "Number of symbols.", "n": "Number of blocks.", "r": MEANINGS["r"], "t": MEANINGS["t"]}
+    options = [
+        click.option(f"-{key}", required=True, metavar=key.upper(), callback=convert, help=text)
+        for key, text in meanings.items()
+    ]
+    return decorated(command, options)

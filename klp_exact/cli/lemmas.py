@@ -3,17 +3,14 @@
 import click
 
 from klp_exact.claims.paper import lemmas
-from klp_exact.cli.families import whole_number
+from klp_exact.cli.families import ooa_parameters
 from klp_exact.cli.output import json_option, show
 
 
 @click.command("lemmas")
-@click.option("-q", required=True, metavar="Q", help="Number of symbols.")
-@click.option("-n", required=True, metavar="N", help="Number of blocks.")
-@click.option("-r", required=True, metavar="R", help="Columns in a block.")
-@click.option("-t", required=True, metavar="T", help="Strength.")
+@ooa_parameters
 @json_option
-def lemmas_command(as_json: bool, **parameters: str) -> int:
+def lemmas_command(as_json: bool, **parameters: int) -> int:
     """Check each step of Schmidt and Weiß's proof on one instance, with q^(nr) at most 1024.
 
     Exits 1 if a step is refuted. The slips in the paper's text are listed apart, and do not count.
@@ -22,6 +19,6 @@ def lemmas_command(as_json: bool, **parameters: str) -> int:
     Example:
       klp lemmas -q 2 -n 3 -r 2 -t 3
     """
-    report = lemmas(**{key: whole_number(f"-{key}", text) for key, text in parameters.items()})
+    report = lemmas(**parameters)
     show(report, as_json=as_json)
     return 0 if report else 1

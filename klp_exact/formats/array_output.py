@@ -2,12 +2,13 @@
 
 import os
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from klp_exact._files import StrPath, replacing
+from klp_exact.arrays.constructions import Construction
 from klp_exact.errors import InputError
 
 _ROWS_AT_ONCE = 20_000
@@ -41,3 +42,18 @@ def write_array(path: StrPath, rows: NDArray[Any], *, depth: int, comment: str =
             part = rows[start : start + _ROWS_AT_ONCE]
             stream.write((line * len(part) % tuple(part.ravel().tolist())).encode())
         stream.write(tail.encode())
+
+
+def write_construction(
+    built: Construction, path: StrPath, *, generator: bool = False
+) -> Literal["array", "generator"]:
+    """Write the rows, or the generator matrix if it is asked for or the rows are too many. Says which."""
+    title = f"ordered orthogonal array of strength {built.t} on {built.q} symbols, in blocks of {built.r}"
+    if not generator and (built._is_listable or len(built.factors) > 1):
+        write_array(path, built.array, depth=built.r, comment=f"An {title} ({built.construction})")
+        return "array"
+    if len(built.factors) > 1:
+        raise InputError(f"only a prime power q has a generator matrix, found q = {built.q}")
+    comment = f"A generator matrix, not an array: its row space over GF({built.q}) is an\n{title}"
+    write_array(path, built.factors[0].generator, depth=built.r, comment=comment)
+    return "generator"

@@ -21,6 +21,17 @@ def new_figure(width: float, height: float) -> Figure:
     return figure
 
 
+def powers_of_ten(axes: Any) -> None:
+    """Label axes whose x is an integer and whose y is a logarithm to base 10."""
+    from matplotlib.ticker import MaxNLocator
+
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter("$10^{{{x:.0f}}}$")
+    axes.grid(color="#e6e6e6")
+    axes.spines[["top", "right"]].set_visible(False)
+
+
 @cache
 def _displayable(base: Any) -> Any:
     # A notebook cannot show a plain Figure until pyplot has chosen a backend.

@@ -13,7 +13,7 @@ from klp_exact._digits import brief
 from klp_exact.conditions.threshold import threshold
 from klp_exact.errors import InputError, LimitError
 from klp_exact.families import OOAFamily, ooa
-from klp_exact.plots.canvas import BLUE, ORANGE, new_figure
+from klp_exact.plots.canvas import BLUE, ORANGE, new_figure, powers_of_ten
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,10 +34,8 @@ def constants_growth(q: int, r: int, t: int, ns: Iterable[int]) -> Figure:
     >>> [round(10**height) for height in least.get_ydata()]
     [4, 8, 16, 16]
     """
-    families = [ooa(q, n, r, t) for n in _block_counts(ns)]
+    families = [ooa(q, n, r, t) for n in block_counts(ns)]
     figure = new_figure(9.6, 3.5)
-    from matplotlib.ticker import MaxNLocator
-
     values = [_values(family) for family in families]
     for panel, axes in enumerate(figure.subplots(1, 3)):
         for side, (colour, marker) in enumerate([(ORANGE, "s"), (BLUE, "o")]):
@@ -51,11 +49,7 @@ def constants_growth(q: int, r: int, t: int, ns: Iterable[int]) -> Figure:
             )
         low, high = axes.get_ylim()
         axes.set(title=_TITLES[panel], xlabel="n", ylim=(0 if panel < 2 else low, max(high, 1)))
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-        axes.yaxis.set_major_formatter("$10^{{{x:.0f}}}$")
-        axes.grid(color="#e6e6e6")
-        axes.spines[["top", "right"]].set_visible(False)
+        powers_of_ten(axes)
     figure.legend(handles=list(figure.axes[0].lines), loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle(f"Ordered orthogonal arrays with q = {brief(families[0].q)}, r = {r}, t = {t}")
     return figure
@@ -67,7 +61,7 @@ def _values(family: OOAFamily) -> list[tuple[int, int, int | None]]:
     return [(c3, dimension, threshold(least.dim_V, c2, c3)) for c2, c3, dimension in sides]
 
 
-def _block_counts(ns: Iterable[int]) -> list[int]:
+def block_counts(ns: Iterable[int]) -> list[int]:
     try:
         given = list(islice(ns, MAX_VALUES + 1))
     except TypeError:
