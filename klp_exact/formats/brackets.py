@@ -68,6 +68,22 @@ def read_brackets(numbers: NumberReader) -> MatrixFile:
     return replace(read, entries=read.entries.transpose(), shape=(width, height)) if transposed else read
 
 
+def bracketed_rows(text: Text) -> tuple[list[Row], list[str]]:
+    """The rows of a bracketed list of any symbols, and notes. Tuples count as lists."""
+    source, comments = _unwrapped(text)
+    source = re.sub(r"(?<!\w)\(([^()\[\]{}]*)\)", r"[\1]", source)
+    scanner = _Scanner(text, re.sub(r"(?<=[\]}]),(?=\s*(?:[\[{]|\Z))", " ", source))
+    call = (opening := scanner.take(_OPENING)) and opening["call"]
+    rows = scanner.rows()
+    if call and not scanner.take(_CLOSE_CALL):
+        scanner.fail("')'")
+    scanner.take(_END)
+    if scanner.position < len(scanner.source):
+        scanner.fail("the end of the file after one list of rows")
+    unquoted = [Row(line, [cell.strip("'\"") for cell in cells]) for line, cells in rows]
+    return unquoted, left_out("comment", comments)
+
+
 def _unwrapped(text: Text) -> tuple[str, list[int]]:
     """The text with comments blank and continued lines joined, each line keeping its number."""
     lines: list[list[str]] = []

@@ -37,8 +37,8 @@ def left_out(what: str, lines: list[int]) -> list[str]:
     return [f"left out line{'s' * (len(lines) > 1)} {listed}: {what}"] if lines else []
 
 
-def split_table(text: Text, *, delimiter: str | None = None) -> Delimited:
-    """Split at ``delimiter`` (a space means any blanks), else as a ``sep=`` line says, else as is evident."""
+def data_lines(text: Text, delimiter: str | None) -> tuple[list[tuple[int, str]], str | None, list[str]]:
+    """The numbered lines that are no comments or rules, the given or declared delimiter, and notes."""
     kept: list[tuple[int, str]] = []
     comments, rules, notes = [], [], []
     for number, line in enumerate(text.lines, 1):
@@ -53,7 +53,13 @@ def split_table(text: Text, *, delimiter: str | None = None) -> Delimited:
             notes += left_out("it declares the delimiter", [number])
         else:
             kept.append((number, line))
-    chosen = delimiter or _evident_delimiter([line for _, line in kept[-50:]])
+    return kept, delimiter, notes + left_out("comment", comments) + left_out("ruled line", rules)
+
+
+def split_table(text: Text, *, delimiter: str | None = None) -> Delimited:
+    """Split at ``delimiter`` (a space means any blanks), else as a ``sep=`` line says, else as is evident."""
+    kept, delimiter, notes = data_lines(text, delimiter)
+    chosen = delimiter or evident_delimiter([line for _, line in kept[-50:]])
     rows, empty = [], []
     for number, line in kept:
         if delimiter is None and chosen == " " and GROUP_SPACE in line:
@@ -62,16 +68,16 @@ def split_table(text: Text, *, delimiter: str | None = None) -> Delimited:
                 "a non-breaking space before three digits may group thousands or separate entries; "
                 "pass --delimiter space if it separates them, or remove it",
             )
-        cells = _split(text, number, line, chosen)
+        cells = split_line(text, number, line, chosen)
         if any(cells):
             rows.append(Row(number, cells))
         else:
             empty.append(number)
-    notes += left_out("comment", comments) + left_out("ruled line", rules) + left_out("empty cells", empty)
+    notes += left_out("empty cells", empty)
     return Delimited(rows, chosen, tuple(notes))
 
 
-def _evident_delimiter(lines: list[str]) -> str:
+def evident_delimiter(lines: list[str]) -> str:
     # Quoted text and R's labels [1,] hold commas that separate nothing.
     bare = [re.sub(rf"{_QUOTED}|\[,\d+\]|\[\d+,\]", "x", line).strip(" ") for line in lines]
     bare = [re.sub(r"(?<=[,;|])\t+|\t+(?=[,;|])|;$", "", line) for line in bare]
@@ -86,7 +92,7 @@ def _evident_delimiter(lines: list[str]) -> str:
     return " "
 
 
-def _split(text: Text, number: int, line: str, delimiter: str) -> list[str]:
+def split_line(text: Text, number: int, line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         line = line.rstrip().removesuffix(";")
     if '"' not in line:

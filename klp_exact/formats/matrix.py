@@ -45,11 +45,11 @@ def read_matrix(
     >>> matrix.entries.tolist(), matrix.notes
     ([[1, 2], [3, 4]], ("left out line 1: title or header 'x y'",))
     """
-    _check_choice("format", format, FORMATS)
-    _check_choice("delimiter", delimiter, DELIMITERS)
-    _check_choice("decimal", decimal, DECIMAL_MARKS)
-    _check_choice("header", header, (True, False))
-    _check_choice("row_labels", row_labels, (True, False))
+    check_choice("format", format, FORMATS)
+    check_choice("delimiter", delimiter, DELIMITERS)
+    check_choice("decimal", decimal, DECIMAL_MARKS)
+    check_choice("header", header, (True, False))
+    check_choice("row_labels", row_labels, (True, False))
     text = read_text(path)
     numbers = NumberReader(text, DECIMAL_MARKS.get(decimal or ""), as_written)
     format = format or _marked_format(text)
@@ -67,7 +67,7 @@ def read_matrix(
     return read_table(numbers, table, header=header, row_labels=row_labels)
 
 
-def _check_choice(name: str, value: object, choices: Collection[object]) -> None:
+def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     if value is not None and value not in list(choices):
         raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, found {value!r}")
 

@@ -77,10 +77,19 @@ def shown(value: str) -> str:
 
 def read_text(path: StrPath, *, max_bytes: int = MAX_FILE_BYTES) -> Text:
     """The text of a file, or of standard input for ``-``, gzipped or not. A blank file is an error."""
+    return as_text(*read_data(path, max_bytes=max_bytes))
+
+
+def read_data(path: StrPath, *, max_bytes: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
+    """The name for messages and the bytes, for a reader that also takes binary formats."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file name, found a value of type {type(path).__name__}")
     name = "standard input" if path == "-" else os.fspath(path)
-    content, notes = _decode(_read_bytes(path, name, max_bytes), name)
+    return name, _read_bytes(path, name, max_bytes)
+
+
+def as_text(name: str, data: bytes) -> Text:
+    content, notes = _decode(data, name)
     content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\f", " ")
     content = re.sub(r"\x1a[\x1a\n]*\Z", "", content) if "\x1a" in content[-200:] else content
     content = _COLOUR.sub("", content)
@@ -92,12 +101,18 @@ def read_text(path: StrPath, *, max_bytes: int = MAX_FILE_BYTES) -> Text:
             content.count("\n", 0, control.start()) + 1,
             f"the file must be text, found the binary character {control[0]!r}",
         )
-    if not content.isascii():
-        content = content.translate(_LOOKALIKES)
-        content = _ODD_SPACE.sub(lambda space: GROUP_SPACE if space["group"] else " ", content)
+    content = plain_characters(content)
     if not content or content.isspace():
         raise InputError(f"{name} is empty")
     return Text(name, content, notes)
+
+
+def plain_characters(content: str) -> str:
+    """The text with plain spaces, quotes and minus signs."""
+    if content.isascii():
+        return content
+    content = content.translate(_LOOKALIKES)
+    return _ODD_SPACE.sub(lambda space: GROUP_SPACE if space["group"] else " ", content)
 
 
 def _read_bytes(path: StrPath, name: str, max_bytes: int) -> bytes:
