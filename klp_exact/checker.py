@@ -19,6 +19,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from itertools import accumulate, combinations, combinations_with_replacement, permutations, product
 from math import ceil, comb, gcd, lcm, perm, prod
 from typing import Any
@@ -400,8 +401,7 @@ class Prover:
     factors: list[int]
 
     def __init__(self, evidence: Fields, meter: Meter) -> None:
-        self.evidence, self.meter = evidence, meter
-        self.rules: set[str] = set()
+        self.evidence, self.meter, self.rules = evidence, meter, set[str]()
 
     def section(self, name: str) -> Node:
         require(name in self.evidence, f"there is no evidence for {name}")
@@ -597,9 +597,7 @@ class Explicit(Prover):
         radii = [(bound - 1) * dual_norm(vector) // denominator for vector in short]
         if not any(radii[inner:]):
             return bound
-        count = 1
-        for radius in radii:
-            count = min(count * (2 * radius + 1), MAX_STEPS)
+        count = reduce(lambda points, radius: min(points * (2 * radius + 1), MAX_STEPS), radii, 1)
         self.meter.charge(count * (10 + 2 * self.size * rank * words(basis)), 2 * max(radii))
         for c in product(*(range(-radius, radius + 1) for radius in radii)):
             if any(c[inner:]):
@@ -771,8 +769,7 @@ def check(data: bytes) -> tuple[str, list[str], Prover]:
 
 
 def worst(statuses: Sequence[int]) -> int:
-    """A false file matters most, then a malformed one."""
-    return min((status for status in statuses if status), default=0)
+    return min(filter(None, statuses), default=0)  # a false file matters most, then a malformed one
 
 
 def main(paths: Sequence[str]) -> int:
