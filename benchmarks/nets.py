@@ -30,5 +30,5 @@ def report(route: str, compute: Callable[[], Net]) -> None:
 if __name__ == "__main__":
     for s, m in [(10, 14), (10, 20), (20, 20)]:
         report("rank", partial(digital_net, sobol_matrices(s, m), base=2))
-    for s, m in [(10, 14), (4, 20)]:
+    for s, m in [(10, 14), (10, 16), (2, 20), (4, 18)]:
         report("scrambled points", partial(point_net, qmc.Sobol(s, seed=0).random_base2(m)))

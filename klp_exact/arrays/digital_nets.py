@@ -13,7 +13,7 @@ from klp_exact.families.field import Field, prime_power
 
 
 def digital_net(matrices: Any, *, base: int, m: int | None = None, s: int | None = None) -> Net:
-    """The t-value of the digital net with these generating matrices over GF(``base``), without listing points.
+    """The t-value of the digital net with these generating matrices over GF(``base``), by rank.
 
     It is the least t such that the first d_i rows of the matrices are independent whenever Σ d_i = m − t.
     The first ``s`` matrices and their first ``m`` columns are used, all by default. Missing rows are zero.

@@ -73,7 +73,7 @@ def array_to_net(rows: Any, *, depth: int, base: int | None = None) -> tuple[tup
                 digits[:, j] = np.array([int(x) for x in symbols], object)[array.codes[:, j]]
             elif len(symbols) != base:
                 raise InputError(
-                    f"column {array.columns[j]} must hold digits in base {brief(base)}, or that many symbols, "
+                    f"column {array.columns[j]} must hold digits in base {brief(base)}, or as many symbols, "
                     f"found {len(symbols)} symbols"
                 )
     places = np.array([base**i for i in reversed(range(depth))], object)

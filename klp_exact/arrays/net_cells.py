@@ -66,7 +66,7 @@ def locate(points: NDArray[Any], base: int, size: int, *, exact: bool) -> Cells:
     values = _with_errors(parsed, size, noise)
 
     def spread(per_value: Sequence[int]) -> NDArray[np.int64]:
-        return np.array(per_value, np.int64).clip(0, size - 1)[where]
+        return np.asarray(np.array(per_value, np.int64).clip(0, size - 1)[where])
 
     taken = spread([v.x * size // v.scale for v in values])
     if all(not v.above or v.x * size % v.scale == 0 for v in values):

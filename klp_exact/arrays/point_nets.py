@@ -21,14 +21,14 @@ _Shape = tuple[tuple[int, int], ...]  # pairs of a coordinate and its positive d
 def point_net(
     points: Any, *, base: int = 2, m: int | None = None, s: int | None = None, exact: bool = False
 ) -> Net:
-    """The least t such that each elementary box of volume b^(t−m) holds b^t of the b^m points, where b is ``base``.
+    """The least t such that each elementary box of volume b^(t−m) holds b^t of the b^m points in base b.
 
-    A point is a row of floats, fractions or strings in [0, 1). ``m`` takes the first b^m points, and ``s`` the
-    first coordinates. Fractions are exact, and so are full-length floats if b is a power of 2. Other numbers may
-    be rounded or cut at their last place:
+    A point is a row of floats, fractions or strings in [0, 1). ``m`` takes the first b^m points, and ``s``
+    the first coordinates. Fractions are exact, and so are full-length floats if b is a power of 2. Other
+    numbers may be rounded or cut at their last place:
 
-    - If all of them round multiples of one 1/b^k, with k ≥ m, beyond chance, they are read as those multiples.
-    - Otherwise none is moved, and if the digits leave room for a smaller t, they are refused as ambiguous.
+    - If, beyond chance, all of them round multiples of one 1/b^k with k ≥ m, they are read as those.
+    - Otherwise none is moved. If the digits leave room for a smaller t, they are refused as ambiguous.
 
     ``exact`` takes every number as it stands. The count raises LimitError past ``MAX_WORK`` steps.
 
@@ -61,9 +61,10 @@ def point_net(
         finest = base ** (m - strength - 1)
         i, j = np.argwhere(cells.low // finest != cells.high // finest)[0]
         raise InputError(
-            f"the points are ambiguous: as written t is {m - strength}, but point {i + 1}, coordinate {j + 1} "
-            f"({table[i, j]}) is within rounding of a cell's edge, and t may be smaller; give more digits or "
-            "fractions, or take the numbers as they stand with --exact (exact=True)"
+            f"the points are ambiguous: as written t is {m - strength}, but point {i + 1}, "
+            f"coordinate {j + 1} ({table[i, j]}) is within rounding of a cell's edge, "
+            "and t may be smaller; give more digits or fractions, "
+            "or take the numbers as they stand with --exact (exact=True)"
         )
     if len(doubtful):
         notes.append(
@@ -88,7 +89,7 @@ def _search(cells: Cells, base: int, m: int, *, certain: bool) -> tuple[int, Net
     """The strength m − t as written, and a box that is too full however the doubtful coordinates fall."""
     size, s = cells.taken.shape
     columns, work = np.ascontiguousarray(cells.taken.T, dtype=np.min_scalar_type(size)), 0
-    prefixes = [columns]
+    prefixes = [columns // base ** (m - depth) for depth in range(m + 1)]
 
     def shapes(first: int, left: int, shape: _Shape, boxes: Any) -> Iterator[tuple[_Shape, Any]]:
         for i in range(first, s):
@@ -99,31 +100,34 @@ def _search(cells: Cells, base: int, m: int, *, certain: bool) -> tuple[int, Net
                 else:
                     yield from shapes(i + 1, left - depth, *longer)
 
-    for total in range(1, m + 1):
-        needed, failed = base ** (m - total), False
-        prefixes.append(columns // needed)
+    def uneven(total: int) -> Iterator[tuple[_Shape, Any]]:
+        nonlocal work
         for shape, boxes in shapes(0, total, (), 0):
             work += size + _CALL_COST
             if work > MAX_WORK:
                 raise LimitError(
-                    f"counting passed its limit of {MAX_WORK} steps; t is proven to lie in 0..{m - total + 1}. "
-                    "Take a smaller m or s, or give generating matrices"
+                    f"counting passed its limit of {MAX_WORK} steps; t is proven to lie in "
+                    f"{m - strength}..{m}. Take a smaller m or s, or give generating matrices"
                 )
-            counts = np.bincount(boxes)
-            if counts.max() == needed:
-                continue
-            failed, sure = True, np.ones(size, bool)
-            for i, depth in () if certain else shape:
-                width = base ** (m - depth)
-                sure &= cells.low[:, i] // width == cells.high[:, i] // width
-            sure_counts = np.bincount(boxes[sure], minlength=1)
-            if sure_counts.max() > needed:
-                box = int(sure_counts.argmax())
-                found, depths, corner = int(counts[box]), [0] * s, [0] * s
-                for i, depth in reversed(shape):
-                    depths[i] = depth
-                    box, corner[i] = divmod(box, base**depth)
-                return total - 1, NetWitness(tuple(depths), tuple(corner), found, needed)
-        if failed:
-            return total - 1, None
-    return m, None
+            if np.bincount(boxes).max() > base ** (m - total):
+                yield shape, boxes
+
+    # Going down, a level that fails is left at its first bad box, so only one is counted in full.
+    strength = m
+    while strength and next(uneven(strength), None):
+        strength -= 1
+    needed = base ** max(m - strength - 1, 0)
+    for shape, boxes in uneven(strength + 1) if strength < m else ():
+        sure = np.ones(size, bool)
+        for i, depth in () if certain else shape:
+            width = base ** (m - depth)
+            sure &= cells.low[:, i] // width == cells.high[:, i] // width
+        counts = np.bincount(boxes[sure], minlength=1)
+        if counts.max() > needed:
+            box = int(counts.argmax())
+            found, depths, corner = int((boxes == box).sum()), [0] * s, [0] * s
+            for i, depth in reversed(shape):
+                depths[i] = depth
+                box, corner[i] = divmod(box, base**depth)
+            return strength, NetWitness(tuple(depths), tuple(corner), found, needed)
+    return strength, None

@@ -11,6 +11,7 @@ from klp_exact.arrays.point_nets import point_net
 from klp_exact.cli.output import json_option, show
 from klp_exact.errors import InputError
 from klp_exact.formats.array_output import write_array
+from klp_exact.formats.arrays import read_arrays
 from klp_exact.formats.net_points import write_points
 from klp_exact.formats.nets import NET_FORMATS
 
@@ -69,8 +70,6 @@ def net_command(
 def _from_array(
     path: str, depth: int | None, base: int | None, m: int | None, s: int | None, output: str | None
 ) -> Net:
-    from klp_exact.formats.arrays import read_arrays
-
     file = read_arrays(path)
     if len(file.arrays) != 1:
         raise InputError(f"{path} must hold one array, found {len(file.arrays)}")

@@ -66,9 +66,11 @@ def write_points(path: StrPath, points: Sequence[Sequence[Fraction]]) -> None:
 def _is_heading(row: Row) -> bool:
     """Words alone, a title that starts with a word, or the column numbers 0, 1, … or 1, 2, …."""
     cells = [cell for cell in row.cells if cell]
-    if any(cell.lower() in ("nan", "inf", "na") for cell in cells):
+    if any(cell.lower() in ("nan", "inf", "na", "n/a") for cell in cells):
         return False
-    if re.match(r"[^\W\d]", cells[0]) and not any(re.match(r"0?[.,][0-9]", cell) for cell in cells):
+    if re.match(r"[^\W\d]", cells[0]) and not any(
+        re.match(r"0$|0?[.,][0-9]|[0-9]+/", cell) for cell in cells
+    ):
         return True
     counting = any(cells == [str(i + k) for i in range(len(cells))] for k in (0, 1))
     return (counting and len(cells) > 1) or not any(re.match(r"[-+.]?[0-9]", cell) for cell in cells)

@@ -41,10 +41,10 @@ class NetFile:
 
 
 def read_net(path: StrPath, *, format: str | None = None, base: int | None = None) -> NetFile:
-    """Read a file in the format ``dnet``, ``col``, ``joe-kuo``, ``digits`` or ``points``, told from its content.
+    """Read a ``dnet``, ``col``, ``joe-kuo``, ``digits`` or ``points`` file, told apart by content.
 
-    A ``.npy`` file holds points, or digit matrices on 3 axes. Without ``base``, points are in base 2, and digit
-    matrices in the least prime power above their digits; a note says so.
+    A ``.npy`` file holds points, or digit matrices on 3 axes. Without ``base``, points are in base 2, and
+    digit matrices in the least prime power above their digits; a note says so.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -152,6 +152,6 @@ def _read_npy(path: StrPath) -> NDArray[Any]:
         raise LimitError(f"{name} holds more than the limit of {MAX_FILE_BYTES} bytes")
     if not array.size or array.dtype.kind not in {2: "f", 3: "iub"}.get(array.ndim, ""):
         raise InputError(
-            f"{name} must hold floats on 2 axes or integers on 3, found {array.dtype} in the shape {array.shape}"
+            f"{name} must hold floats on 2 axes or integers on 3, found {array.dtype} {array.shape}"
         )
     return np.array(array)

@@ -113,7 +113,7 @@ def test_a_point_merely_near_an_edge_is_not_moved():
     assert net.t == 0
     assert "as written" in net.notes[-1]
     near = [["0.101234"], ["0.333333"], ["0.912873"]]
-    with pytest.raises(InputError, match="ambiguous.*point 2"):
+    with pytest.raises(InputError, match=r"ambiguous.*point 2"):
         point_net(near, base=3)
     assert point_net(near, base=3, exact=True).t == 1
     assert point_net([["0.101234"], ["0.333331"], ["0.912873"]], base=3).t == 1
@@ -143,5 +143,5 @@ def test_limits(monkeypatch):
     with pytest.raises(LimitError, match="entries"):
         net_to_array(digital_net([np.eye(40, dtype=int)], base=2))
     monkeypatch.setattr(point_nets, "MAX_WORK", 10_000)
-    with pytest.raises(LimitError, match=r"0\.\.3"):
+    with pytest.raises(LimitError, match=r"0\.\.4"):
         point_net(qmc.Sobol(2, scramble=False).random_base2(4))

@@ -75,6 +75,7 @@ def test_npy(tmp_path):
         ("a", "d s a m_i\n1 1 3 1\n", "line 2.*another base"),
         ("a", "1 0\n0 1\n\n1 1\n", "line 4"),
         ("a", "0 0\n0.5\n", "line 2"),
+        ("a", "x,y\nmissing,0\n0.5,0.5\n", "line 2"),
         ("a", "0 0\n0.5 1.5\n", "line 2"),
     ],
 )
