@@ -100,7 +100,8 @@ def _body(grid: Grid, header: bool | None, notes: list[str]) -> tuple[int, int, 
         )
     ):
         start, named = start + 1, True
-    if start >= stop:
+    only_names = header is None and stop - start == 1 and not any(map(is_numeral, grid.row(start)))
+    if start >= stop or (only_names and len(set(grid.typical)) == grid.width):
         raise grid.text.error(int(grid.lines[stop - 1]), "the file ends before any row of symbols")
     notes += [grid.note(i, "header" if named and i == start - 1 else "title") for i in range(start)]
     notes += [grid.note(i, "text after the rows") for i in range(stop, len(grid))]
@@ -132,6 +133,8 @@ def _is_header(grid: Grid, start: int, stop: int, *, sure: bool = False) -> bool
     body = [column for column in grid.block(start + 1, stop).T if column[0] > BAR]
     if len(body) - len(entries) not in (0, counting):
         return False
+    if counting and not top[0] and len(body) > len(entries) and len(np.unique(body[0])) == len(body[0]) > 2:
+        return True  # an empty corner over row labels
     tallies = [np.bincount(column, minlength=len(grid.words)) for column in body[-len(entries) :]]
     # A name is new to a column whose own symbols all repeat.
     new = sum(
@@ -161,7 +164,7 @@ def _factors(
     first, height = min(cells), len(next(iter(cells.values())))
     used = {number: np.flatnonzero(np.bincount(column)) for number, column in cells.items()}
     # Where no column repeats its symbols, one that does not is nothing special.
-    if height < 3 or all(2 * len(ids) > height for ids in used.values()):
+    if height < 3 or all(2 * len(ids) > height or len(ids) == 1 for ids in used.values()):
         return list(cells)
     kept = []
     for number, ids in used.items():

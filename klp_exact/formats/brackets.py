@@ -80,6 +80,9 @@ def bracketed_rows(text: Text) -> tuple[list[Row], list[str]]:
     scanner.take(_END)
     if scanner.position < len(scanner.source):
         scanner.fail("the end of the file after one list of rows")
+    for line, cells in rows:
+        if any(";" in cell for cell in cells):
+            raise text.error(line, "commas or blanks must separate the entries inside brackets, found ';'")
     unquoted = [Row(line, [cell.strip("'\"") for cell in cells]) for line, cells in rows]
     return unquoted, left_out("comment", comments)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from klp_exact._files import StrPath
 from klp_exact.arrays.array import BlockList
 from klp_exact.formats.delimited import left_out
-from klp_exact.formats.grid import BAR, MISSING, Grid, is_numeral, value_of
+from klp_exact.formats.grid import MISSING, Grid, is_numeral, value_of
 from klp_exact.formats.grid_text import bracket_grid, delimited_grid, is_packed, opening_line, packed_grid
 from klp_exact.formats.matrix import check_choice
 from klp_exact.formats.text import Text, read_text, shown
@@ -29,7 +29,8 @@ class DesignFile:
 def read_designs(path: StrPath, *, format: str | None = None) -> DesignFile:
     r"""The blocks in a file, or in standard input for ``"-"``. The points are those that occur in a block.
 
-    ``format`` is text (a block on each line), packed (a character for each point) or brackets.
+    ``format`` is text (a block on each line), packed (a character for each point) or brackets. Bare
+    lines of different lengths are taken for damage, unless ``format`` is given.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -40,7 +41,7 @@ def read_designs(path: StrPath, *, format: str | None = None) -> DesignFile:
     """
     check_choice("format", format, FORMATS)
     text = read_text(path)
-    notes = list(text.notes)
+    notes, stated = list(text.notes), format is not None
     unlabelled, labels = _LABEL.subn("", text.content)
     if labels > 1:
         text = Text(text.name, unlabelled)
@@ -59,6 +60,8 @@ def read_designs(path: StrPath, *, format: str | None = None) -> DesignFile:
     notes += more + [grid.note(i, "title or header") for i in range(start)]
     notes += [grid.note(i, "text after the blocks") for i in range(stop, len(grid))]
     notes += left_out("empty cells", grid.blank_lines)
+    if not stated and format != "brackets":
+        grid.check_widths(start, stop, "; if the blocks differ in size, pass --format " + format)
     design = _blocks(grid, start, stop, notes)
     declared = _COUNT.search("\n".join(text.lines[: grid.lines[start] - 1]))
     if declared and int(declared[1]) != stop - start:
@@ -69,8 +72,7 @@ def read_designs(path: StrPath, *, format: str | None = None) -> DesignFile:
 
 
 def _blocks(grid: Grid, start: int, stop: int, notes: list[str]) -> BlockList:
-    ids = grid.block(start, stop)
-    rows = [[grid.words[word] for word in row] for row in ids[:, (ids > BAR).any(axis=0)].tolist()]
+    rows = [[cell for cell in grid.row(index) if cell] for index in range(start, stop)]
     lines = grid.lines[start:stop].tolist()
     first_line: dict[str, int] = {}
     for line, row in zip(lines, rows, strict=True):
@@ -79,10 +81,8 @@ def _blocks(grid: Grid, start: int, stop: int, notes: list[str]) -> BlockList:
     names: dict[object, str] = {}
     same: dict[str, str] = {}
     for cell, line in first_line.items():
-        if MISSING.fullmatch(cell) or re.search(r"[\[\]{}|]", cell):
-            raise grid.text.error(
-                line, f"every block must have {grid.width} points, found the entry {shown(cell)}"
-            )
+        if MISSING.fullmatch(cell) or re.search(r"[\[\]{},;]", cell):
+            raise grid.text.error(line, f"each entry must name one point, found {shown(cell)}")
         value = value_of(cell)
         same[cell] = names.setdefault(cell.casefold() if value is None else value, cell)
         if same[cell] != cell and value is None:

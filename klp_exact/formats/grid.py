@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,14 @@ def is_numeral(cell: str) -> bool:
     return cell in ("+", "-") or bool(_NUMBER.fullmatch(cell))
 
 
+class DigitRows(NamedTuple):
+    """Many rows with the cells of ``pattern``, but for its digits, which each row of ``digits`` replaces."""
+
+    lines: list[int]
+    pattern: list[str]
+    digits: NDArray[np.uint8]
+
+
 class _Numbering(dict[str, int]):
     def __init__(self) -> None:
         super().__init__({"": EMPTY, "|": BAR})
@@ -42,14 +51,21 @@ class _Numbering(dict[str, int]):
 class Grid:
     """The rows that hold anything. ``words[i]`` is the cell numbered i; ``|`` is a mark, not an entry."""
 
-    def __init__(self, text: Text, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
+    def __init__(self, text: Text, rows: Iterable[tuple[int, Sequence[str]] | DigitRows]) -> None:
         self.text, self.numbering = text, _Numbering()
         self.words = self.numbering.words
         flat, lines, sizes, number = array("i"), [], [], self.numbering.__getitem__
-        for line, cells in rows:
-            if cells:
+        for row in rows:
+            if isinstance(row, DigitRows):
+                ids = np.tile(np.array(list(map(number, row.pattern)), np.intc), (len(row.lines), 1))
+                digit_ids = np.array([number(digit) for digit in "0123456789"], np.intc)
+                ids[:, [cell.strip().isdigit() for cell in row.pattern]] = digit_ids[row.digits]
+                flat.frombytes(ids.tobytes())
+                lines += row.lines
+                sizes += [len(row.pattern)] * len(row.lines)
+            elif cells := row[1]:
                 flat.fromlist(list(map(number, cells)))
-                lines.append(line)
+                lines.append(row[0])
                 sizes.append(len(cells))
         self._flat = np.array(flat, np.min_scalar_type(len(self.words)))
         if not (self._flat > BAR).any():
@@ -130,18 +146,22 @@ class Grid:
             stop -= 1
         return start, stop
 
+    def check_widths(self, start: int, stop: int, advice: str = "") -> None:
+        full = self.filled[start:stop] == self.width
+        if not full.all():
+            index, like = start + int(full.argmin()), self.lines[start + full.argmax()]
+            raise self.text.error(
+                int(self.lines[index]),
+                f"every row must have {self.width} entries like line {like}, "
+                f"found {self.filled[index]}: {self.quoted(index)}{advice}",
+            )
+
     def block(self, start: int, stop: int) -> NDArray[np.integer]:
         """These rows as a rectangle. They may differ only in empty cells at their ends."""
         sizes, starts = self._sizes[start:stop], self._starts[start:stop]
         size = int(sizes.min())
         if size != sizes.max():
-            for index in start + np.flatnonzero(self.filled[start:stop] != self.width)[:1]:
-                like = self.lines[start + np.argmax(self.filled[start:stop] == self.width)]
-                raise self.text.error(
-                    int(self.lines[index]),
-                    f"every row must have {self.width} entries like line {like}, "
-                    f"found {self.filled[index]}: {self.quoted(index)}",
-                )
+            self.check_widths(start, stop)
             for index in start + np.flatnonzero(sizes > size):
                 if max(self._ids(int(index))[size:]) > BAR:
                     raise self.text.error(

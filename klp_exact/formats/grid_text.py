@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from klp_exact.formats.brackets import bracketed_rows
 from klp_exact.formats.delimited import COMMENT, data_lines, evident_delimiter, left_out, split_line
-from klp_exact.formats.grid import Grid
+from klp_exact.formats.grid import DigitRows, Grid
 from klp_exact.formats.text import Text, shown
 
+_BATCH = 2000
 _PACKED = re.compile(r"[-+0-9A-Za-z]+(?: *\| *[-+0-9A-Za-z]+)*")
 _SIGNS = re.compile(r"[-+| ]+")
 _REMARK = re.compile(r"\s+#(?:\s.*|[a-z].*)$")
@@ -40,7 +43,7 @@ def is_packed(text: Text) -> bool:
         return len(set(map(len, pieces))) == 1 < len(pieces[0]) and any(p[0] in "0+-" for p in pieces)
     if usual < 2:
         return False
-    distinct = {line.strip() for line in text.lines if line.strip() and not COMMENT.match(line)}
+    distinct = {line.strip() for line in set(text.lines) if line.strip() and not COMMENT.match(line)}
     return distinct != set(map(str, range(len(distinct))))
 
 
@@ -58,7 +61,7 @@ def packed_grid(text: Text) -> tuple[Grid, list[str]]:
     lengths = Counter(len(_characters(line)) for line in sample)
     usual = lengths.most_common(1)[0][0] if sample else 0
 
-    def cells(line: str) -> list[str]:
+    def cells(_: int, line: str) -> list[str]:
         words = line.split()
         if re.search(r"[^\W\d]", line):
             joined = _characters(line)
@@ -69,7 +72,7 @@ def packed_grid(text: Text) -> tuple[Grid, list[str]]:
                 return words
         return list("".join(words))
 
-    return Grid(text, ((number, cells(line)) for number, line in _without_remarks(text, lines, notes))), notes
+    return Grid(text, _rows(_without_remarks(text, lines, notes), cells)), notes
 
 
 def _without_remarks(text: Text, lines: list[tuple[int, str]], notes: list[str]) -> list[tuple[int, str]]:
@@ -97,18 +100,39 @@ def delimited_grid(text: Text, delimiter: str | None) -> tuple[Grid, list[str]]:
     mark = re.escape(chosen)
     bar = re.compile(rf"{mark}? *\| *{mark}?")
 
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        for number, line in lines:
-            if chosen == "|":
-                line = line.strip().removeprefix("|")
-            elif "|" in line and '"' not in line:
-                line = line.replace("|", " | ") if chosen == " " else bar.sub(f"{chosen}|{chosen}", line)
-            if chosen == " " or '"' in line:
-                yield number, split_line(text, number, line, chosen)
-            else:
-                yield number, line.removesuffix(";").split(chosen)
+    def cells(number: int, line: str) -> list[str]:
+        if chosen == "|":
+            line = line.strip().removeprefix("|")
+        elif "|" in line and '"' not in line:
+            line = line.replace("|", " | ") if chosen == " " else bar.sub(f"{chosen}|{chosen}", line)
+        if chosen == " " or '"' in line:
+            return split_line(text, number, line, chosen)
+        return line.removesuffix(";").split(chosen)
 
-    return Grid(text, rows()), notes
+    grid = Grid(text, _rows(lines, cells))
+    if all(re.fullmatch(r"[01]{2,}|[-+]{2,}", cell) for cell in grid.typical) and chosen == " ":
+        notes.append(
+            f"read {shown(grid.typical[0])} as one symbol; --format packed reads each character as one"
+        )
+    return grid, notes
+
+
+def _rows(
+    lines: list[tuple[int, str]], cells: Callable[[int, str], list[str]]
+) -> Iterator[tuple[int, list[str]] | DigitRows]:
+    """Split each line, or a whole batch at once where its lines differ only in cells of one digit."""
+    for start in range(0, len(lines), _BATCH):
+        batch = lines[start : start + _BATCH]
+        pattern, first = cells(*batch[0]), batch[0][1]
+        joined = "\n".join([line for _, line in batch]) + "\n"
+        plain = joined.isascii() and all(re.fullmatch(r"\s*[0-9|]?\s*", cell) for cell in pattern)
+        if plain and len(joined) == len(batch) * (len(first) + 1):
+            table = np.frombuffer(joined.encode(), np.uint8).reshape(len(batch), -1) - np.uint8(ord("0"))
+            is_digit = table[0] < 10
+            if np.where(is_digit, table < 10, table == table[0]).all():
+                yield DigitRows([number for number, _ in batch], pattern, table[:, is_digit])
+                continue
+        yield from ((number, cells(number, line)) for number, line in batch)
 
 
 def opening_line(text: Text) -> int | None:
