@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import gzip
 import json
+import marshal
 import random
 import re
 import sys
@@ -35,7 +36,8 @@ RULES = {
     "counting": "an assignment to a face T is met by one point in Π q_i over i in T",
     "shifts": "adding a fixed point, coordinate by coordinate, is a symmetry of V",
     "cubes": "V⊥ has a basis of alternating sums over the minimal non-faces",
-    "marginal": "if v's marginal on T is not 0 but sums to 0 on every line, then ‖v‖₁ ≥ 2^|T|",
+    "marginal": "an integer v whose marginal on T is not 0, but sums to 0 on each line, has ‖v‖₁ ≥ 2^|T|",
+    "Delsarte": "the character sums of an ordered array meet the linear program's inequalities",
 }
 
 Vector = dict[int, int]
@@ -164,7 +166,7 @@ def parse(data: bytes) -> Node:
 
 
 def words(matrix: Matrix) -> int:
-    return 1 + max((abs(value).bit_length() for row in matrix for value in row.values()), default=0) // 256
+    return 1 + max(map(norm_max, matrix), default=0).bit_length() // 256
 
 
 def multiply(left: Matrix, right: Matrix, meter: Meter) -> Matrix:
@@ -198,9 +200,9 @@ def quotient(vector: Vector, divisors: Callable[[int], int], reason: str) -> Vec
     return {j: value // divisors(j) for j, value in vector.items()}
 
 
-def fingerprint(vector: Vector) -> str:
+def fingerprint(vector: Vector) -> bytes:
     """A key for a set. A file can choose integers whose hashes all collide, but not strings."""
-    return " ".join(f"{j}:{value:x}" for j, value in sorted(vector.items()))
+    return marshal.dumps(sorted(vector.items()), 2)
 
 
 def norm_1(vector: Vector) -> int:
@@ -394,7 +396,7 @@ def build(family: str, instance: Fields, meter: Meter) -> tuple[Matrix, int]:
 
 
 class Prover:
-    """What both kinds of evidence share."""
+    """What the kinds of evidence share."""
 
     size: int
     rank: int
@@ -487,8 +489,8 @@ class Explicit(Prover):
             first, second = map(self.projection_profile, fields["projections"].items(2))
             require(first != second, "the two projections do not tell their points apart")
             return "fails"
-        lists = (each.items(self.size) for each in fields["symmetries"].items())
-        maps = [[x.index(0, self.size - 1) for x in each] for each in lists]
+        size = self.size
+        maps = [[x.index(0, size - 1) for x in each.items(size)] for each in fields["symmetries"].items()]
         known, cost = set(map(fingerprint, self.columns)), 3 * words(self.A) * sum(map(len, self.A))
         self.meter.charge(len(maps) * (cost + 10 * self.width))
         for image in maps:
@@ -620,8 +622,7 @@ class Explicit(Prover):
         _, decoders, functions = self.decoders()
         y = self.section("c4").fields(["m", "decoders", "coefficients"])["coefficients"].vector(self.rank)
         require(y, "the coefficients for the lower end of c4 are all 0")
-        least_m = 1 if self.family else self.factors[-1]
-        height = norm_max(self.times([y], functions)[0])
+        least_m, height = 1 if self.family else self.factors[-1], norm_max(self.times([y], functions)[0])
         return ceil(Fraction(least_m * norm_max(y), height)), max(map(norm_1, decoders))
 
 
@@ -687,6 +688,41 @@ class ByRules(Prover):
         return 2 ** len(face), max(map(norm_1, self.decoders))
 
 
+class SizeBound(Prover):
+    """A dual solution of the linear program for the rows of an ordered array."""
+
+    def __init__(self, family: Product, evidence: Fields, meter: Meter) -> None:
+        super().__init__(evidence, meter)
+        q, t = family.levels[0], family.strength
+        n, r = len(family.levels) // family.depth, min(family.depth, t)
+        y = {}
+        for shape, value in (entry.items(2) for entry in self.section("multipliers").items()):
+            y[tuple(count.index(0, n) for count in shape.items(r))] = value.number(1)
+        denominator = self.section("denominator").number(1)
+        meter.charge(n * r * min(n, r))
+        meter.charge(comb(n + r, r) ** 2 * n * r * words([{0: q ** (n * r)}, dict(enumerate(y.values()))]))
+        for weights in combinations_with_replacement(range(r + 1), n):
+            K = {(0,) * r: 1}  # K[g] is the coefficient of z^g
+            for w in weights:
+                earlier, K = K, dict(K)
+                for (g, value), i in product(earlier.items(), range(min(r, r + 1 - w))):
+                    raised = (*g[:i], g[i] + 1, *g[i + 1 :])
+                    K[raised] = K.get(raised, 0) + value * (q - 1 if i < r - w else -1) * q**i
+            total = denominator + sum(value * K.get(g, 0) for g, value in y.items())
+            require(sum(weights) <= t or total <= 0, "the multipliers break an inequality of the dual")
+            if not any(weights):
+                self.bound = Fraction(q ** (n * r) * denominator, total)
+        self.multiple = ceil(self.bound / q**t) * q**t
+        self.rules.add("Delsarte")
+
+    def check_claims(self, claims: Fields) -> Iterator[str]:
+        for key, node in claims.items():
+            node.expect(type(node.value) is str and node.value.count("/") <= (key == "lp"), "a number")
+            value = Fraction(*(Node(part, node.place).number(1) for part in node.value.split("/")))
+            require(value <= (self.bound if key == "lp" else self.multiple), f"{key} is more than is proved")
+            yield f"every such array has at least {node.value} rows"
+
+
 def make_prover(instance: Node, evidence: Node) -> tuple[Prover, str]:
     """Rebuild the instance, and check the evidence that every claim rests on."""
     meter = Meter()
@@ -695,9 +731,13 @@ def make_prover(instance: Node, evidence: Node) -> tuple[Prover, str]:
     fields = instance.fields(["family", "parameters", *["matrix"] * (name == "matrix")])
     shape = Product(name, fields["parameters"], meter) if name in ("ooa", "oa", "product") else None
     shared = ["c1", "c3", "c4"]
-    kind = evidence.fields(["kind"], [*shared, "decoders", "lattice", "C2", "c2"])["kind"]
-    if kind.word("explicit", *["rules"] * (shape is not None)) == "rules" and shape is not None:
-        prover: Prover = ByRules(shape, evidence.fields(["kind"], [*shared, "decoders"]), meter)
+    dual = ["multipliers", "denominator"]
+    kinds = ["explicit", *["rules"] * (shape is not None), *["lp"] * (name == "ooa")]
+    kind = evidence.fields(["kind"], [*shared, *dual, "decoders", "lattice", "C2", "c2"])["kind"].word(*kinds)
+    if kind == "lp" and shape is not None:
+        prover: Prover = SizeBound(shape, evidence.fields(["kind"], dual), meter)
+    elif kind == "rules" and shape is not None:
+        prover = ByRules(shape, evidence.fields(["kind"], [*shared, "decoders"]), meter)
     else:
         A, width = shape.matrix(basis=False) if shape else build(name, fields, meter)
         prover = Explicit(A, width, shape, evidence.fields(["kind"], [*shared, "lattice", "C2", "c2"]), meter)
@@ -707,13 +747,25 @@ def make_prover(instance: Node, evidence: Node) -> tuple[Prover, str]:
 
 def check_claims(claims: Node, prover: Prover) -> list[str]:
     """The statements, each proved by the evidence."""
-    counts = {"size_X": ("|X|", prover.size), "dim_V": ("dim V", prover.rank)}
-    counts["dim_V_perp"] = ("dim V⊥", prover.size - prover.rank)
-    known = [*counts, "smith", "hermite", "lattice_equality", "conditions", *CONSTANTS]
+    known = [
+        "size_X",
+        "dim_V",
+        "dim_V_perp",
+        "smith",
+        "hermite",
+        "lattice_equality",
+        "conditions",
+        *CONSTANTS,
+    ]
+    known = ["lp", "lower"] if isinstance(prover, SizeBound) else known
     claims.expect(type(claims.value) is dict and claims.value, "an object with at least one claim")
     for key in claims.value:
-        require(key in known, f"the claim {key[:40]!a} is unknown to this checker")
+        require(key in known, f"the claim {key[:40]!a} is unknown for this kind of evidence")
     fields, statements = claims.fields([], known), []
+    if isinstance(prover, SizeBound):
+        return list(prover.check_claims(fields))
+    counts = {"size_X": ("|X|", prover.size), "dim_V": ("dim V", prover.rank)}
+    counts["dim_V_perp"] = ("dim V⊥", prover.size - prover.rank)
     for key, (symbol, value) in counts.items():
         if key in fields:
             require(fields[key].number() == value, f"{symbol} is {show(value)}, not as claimed")

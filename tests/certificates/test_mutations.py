@@ -91,7 +91,9 @@ def family_of(instance):
 
 @cache
 def solver_values(instance):
-    return analyze(family_of(json.loads(instance)), method="generic", budget=1).to_json()
+    family = family_of(json.loads(instance))
+    method = "generic" if family.name == "design" else "auto"  # the formulas for designs give no c4
+    return analyze(family, method=method).to_json()
 
 
 def rows_of(family):
@@ -238,6 +240,8 @@ def test_a_false_lattice_equality_and_claims_beyond_the_rules():
     doubled = [[[x, str(2 * int(value))] for x, value in row] for row in c4["decoders"]]
     status, reason = verdict(changed(document, ("evidence", "c4"), c4 | {"m": "2", "decoders": doubled}))
     assert (status, "m = 1" in reason) == (1, True)
+    nonface = changed(load("ooa-rules.json"), ("evidence", "c4", "face"), [1, 3, 5])
+    assert "not a face" in verdict(nonface)[1]
     for key in ("hermite", "c5"):
         assert verdict(changed(load("ooa-rules.json"), ("claims", key), []))[0] == 1
 
