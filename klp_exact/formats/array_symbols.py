@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact.errors import InputError
 from klp_exact.formats.grid import MISSING, Grid, is_numeral, value_of
-from klp_exact.formats.text import shown
 
 
 def code_column(

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact.arrays.array import Array
 from klp_exact.formats.array_symbols import code_column
 from klp_exact.formats.delimited import left_out
 from klp_exact.formats.grid import BAR, EMPTY, Grid, is_numeral, value_of
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _RUN_NAME = re.compile(
     r"(?:run|row|trial|test|case|exp|expt|experiment|obs|std|standard)s?[\W_]*(?:no|nr|number|order|id)?\W*"
@@ -128,7 +129,7 @@ def _is_header(grid: Grid, start: int, stop: int, *, sure: bool = False) -> bool
     entries = [cell for cell in top if cell]
     counting = len(entries) > 1 and _enumerates(entries)
     cornered = len(entries) > 2 and not is_numeral(entries[0]) and _enumerates(entries[1:])
-    if not (counting or cornered) and sum(not is_numeral(cell) for cell in entries) < 2:
+    if len(set(entries)) < 2 and is_numeral(entries[0]):
         return False
     body = [column for column in grid.block(start + 1, stop).T if column[0] > BAR]
     if len(body) - len(entries) not in (0, counting):

@@ -5,11 +5,12 @@ from dataclasses import replace
 from itertools import islice
 from typing import NoReturn
 
+from klp_exact._arguments import shown
 from klp_exact._digits import parse_integer
 from klp_exact.formats.delimited import COMMENT, Row, left_out
 from klp_exact.formats.matrix_file import MatrixFile, check_shape, from_values
 from klp_exact.formats.numbers import Number, NumberReader
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _NAME = r"(?:(?:%\d+|Out\[\d+\](?://\w+)?|[A-Za-z_]\w*)\s*:?=|Out\[\d+\]:|return\b)"
 _CALL = r"(?:Mat|[Mm]atrix|(?:np\.|numpy\.)?array)\s*\(\s*(?:(?:ZZ|QQ|Integers|Rationals)\s*,\s*)?"

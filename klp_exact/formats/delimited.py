@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from klp_exact.formats.text import GROUP_SPACE, Text, shown
+from klp_exact._arguments import shown
+from klp_exact.formats.text import GROUP_SPACE, Text
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 

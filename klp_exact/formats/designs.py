@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass
 
+from klp_exact._arguments import shown
 from klp_exact._files import StrPath
 from klp_exact.arrays.array import BlockList
 from klp_exact.formats.delimited import left_out
 from klp_exact.formats.grid import MISSING, Grid, is_numeral, value_of
 from klp_exact.formats.grid_text import bracket_grid, delimited_grid, is_packed, opening_line, packed_grid
 from klp_exact.formats.matrix import check_choice
-from klp_exact.formats.text import Text, read_text, shown
+from klp_exact.formats.text import Text, read_text
 
 FORMATS = ("text", "packed", "brackets")
 _LABEL = re.compile(r"^ *(?:[Bb](?:lock)?[ _]?)?[0-9]+ *(?::|[.)](?= ))(?=.*\w)", re.MULTILINE)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from klp_exact.formats.text import Text, shown
+from klp_exact._arguments import shown
+from klp_exact.formats.text import Text
 
 EMPTY, BAR = 0, 1
 MISSING = re.compile(r"|na|n/a|<na>|nan|null|\?+|\.+|…|\\?[lcvd]?dots|#n/a|#[a-z/0]+[!?]|##+", re.IGNORECASE)
@@ -108,7 +109,8 @@ class Grid:
     def _may_be_symbol(self, cell: str) -> bool:
         if is_numeral(cell) or MISSING.fullmatch(cell) or self._uses[self.numbering[cell]] > 1:
             return True
-        return not re.search(r"[^\W\d]", cell) or bool(re.fullmatch(r"[-+]?[0-9]+\S?[0-9]*", cell))
+        # R names its columns [,1], [,2], ...
+        return not re.search(r"[^\W\d]|\[,", cell) or bool(re.fullmatch(r"[-+]?[0-9]+\S?[0-9]*", cell))
 
     def is_prose(self, index: int) -> bool:
         """Whether a line is clearly no row of data, not even a damaged or a cut one."""
@@ -121,7 +123,7 @@ class Grid:
             return index < len(self) - 1  # a row may be cut after its label
         if len(cells) == 1 and index == len(self) - 1:
             firsts = {self.row(i)[0] for i in range(max(index - 200, 0), index)}
-            if any(first.startswith(cells[0]) for first in firsts):
+            if len(cells[0]) == 1 or any(first.startswith(cells[0]) for first in firsts):
                 return False
         if 2 * sum(map(self._may_be_symbol, cells)) < len(cells):
             return True

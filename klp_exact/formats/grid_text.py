@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from klp_exact._arguments import shown
 from klp_exact.formats.brackets import bracketed_rows
 from klp_exact.formats.delimited import COMMENT, data_lines, evident_delimiter, left_out, split_line
 from klp_exact.formats.grid import DigitRows, Grid
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _BATCH = 2000
 _PACKED = re.compile(r"[-+0-9A-Za-z]+(?: *\| *[-+0-9A-Za-z]+)*")
@@ -36,7 +37,7 @@ def is_packed(text: Text) -> bool:
         return False
     usual = Counter(map(len, packed)).most_common(1)[0][0]
     lines = [line for line in packed if len(line) == usual]
-    if any(re.search(r"[-+][0-9]", line) for line in lines) and not any("0-" in line for line in lines):
+    if all(re.fullmatch(r"[-+]?[0-9]+", line) for line in lines) and any(line[0] in "-+" for line in lines):
         return False
     if all("|" in line for line in lines):
         pieces = [piece.strip() for line in lines for piece in line.split("|")]

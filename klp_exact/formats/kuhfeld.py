@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact.formats.delimited import data_lines, left_out
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _HEADING = re.compile(r"\s*((?:[0-9]{1,2}\^[0-9]{1,4}\s+)+)n\s*=\s*([0-9]{1,9})\s*")
 

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from klp_exact._arguments import shown
 from klp_exact.formats.delimited import Row
 from klp_exact.formats.grid import Grid
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _BEGIN = re.compile(

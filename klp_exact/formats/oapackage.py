@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact.errors import LimitError
 from klp_exact.formats.delimited import COMMENT, data_lines
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _SHAPE = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,9})\s+(-1|[0-9]{1,9})\s*")
 _INDEX = re.compile(r"\s*-?[0-9]{1,18}\s*")

@@ -70,11 +70,6 @@ class Text:
         return InputError(f"{self.name}, line {line}: {message}" if line else f"{self.name}: {message}")
 
 
-def shown(value: str) -> str:
-    """A piece of a user's text, quoted and short enough for a message."""
-    return repr(value if len(value) <= 50 else f"{value[:30]}...{value[-10:]}")
-
-
 def read_text(path: StrPath, *, max_bytes: int = MAX_FILE_BYTES) -> Text:
     """The text of a file, or of standard input for ``-``, gzipped or not. A blank file is an error."""
     return as_text(*read_data(path, max_bytes=max_bytes))

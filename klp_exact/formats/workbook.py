@@ -5,10 +5,11 @@ import warnings
 import zipfile
 from typing import Any
 
+from klp_exact._arguments import shown
 from klp_exact._extras import require
 from klp_exact.errors import KLPError, LimitError
 from klp_exact.formats.grid import Grid
-from klp_exact.formats.text import MAX_FILE_BYTES, Text, plain_characters, shown
+from klp_exact.formats.text import MAX_FILE_BYTES, Text, plain_characters
 
 _MAX_CELLS = 50_000_000
 
