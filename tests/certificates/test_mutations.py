@@ -15,8 +15,10 @@ from sympy.matrices.normalforms import invariant_factors
 from klp_exact import checker
 from klp_exact.certificates import certify
 from klp_exact.conditions import analyze
+from klp_exact.conditions.generic import GenericRun
 from klp_exact.families import design, matrix, oa, ooa, permutations, product, subspaces
 from klp_exact.linalg import blocks
+from klp_exact.search.budget import Budget
 
 FIXTURES = Path(__file__).parents[1] / "data" / "certificates-v1"
 NAMES = sorted(path.name for path in FIXTURES.glob("*.json*"))
@@ -92,8 +94,9 @@ def family_of(instance):
 @cache
 def solver_values(instance):
     family = family_of(json.loads(instance))
-    method = "generic" if family.name == "design" else "auto"  # the formulas for designs give no c4
-    return analyze(family, method=method).to_json()
+    if family.name in ("matrix", "design"):  # counted work, so that a busy machine finds the same values
+        return GenericRun(family).analysis(Budget(10, repeatable=True)).to_json()
+    return analyze(family).to_json()
 
 
 def rows_of(family):
