@@ -35,6 +35,7 @@ certificates: $(VENV)/.installed
 	$(CERTIFY) subspaces -q 2 -n 4 -k 2 -t 1 -o $(PROOFS)/subspaces-2-4-2-1.json
 	$(CERTIFY) matrix $(PROOFS)/moments.csv -o $(PROOFS)/moments.json
 	$(CERTIFY) design -v 8 -k 4 -t 2 --matrix-only -o $(PROOFS)/design-8-4-2-matrix-only.json
+	"$(BIN)/klp" bounds -q 3 -n 12 -r 2 -t 9 --certificate $(PROOFS)/bound-3-12-2-9.json
 	"$(BIN)/python" -I -S klp_exact/checker.py $(PROOFS)/*.json
 
 $(BIN)/pip:

@@ -27,3 +27,8 @@ def seconds(name: str, value: object) -> float:
             f"{name} must be a finite number of seconds, at least 0, found {reprlib.repr(value)}"
         )
     return float(value) if value < 1e9 else 1e9
+
+
+def shown(value: str) -> str:
+    """A piece of a user's text, quoted and short enough for a message."""
+    return repr(value if len(value) <= 50 else f"{value[:30]}...{value[-10:]}")

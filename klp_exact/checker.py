@@ -30,6 +30,7 @@ MAX_BYTES, MAX_NESTING, MAX_DIGITS = 32 * 2**20, 10, 20_000
 MAX_VALUES, MAX_STEPS, MAX_STORED = 6_000_000, 200_000_000, 5_000_000
 VERDICTS = ("verified", "rejected", "malformed", "past a limit")  # by exit status
 CONDITIONS, CONSTANTS = ("C1", "C2", "C3", "C4", "C5"), ("c1", "c2", "c3", "c4")
+CLAIMS = ["size_X", "dim_V", "dim_V_perp", "smith", "hermite", "lattice_equality", "conditions", *CONSTANTS]
 
 RULES = {
     "product basis": "the φ_b for b in F′ and the defining functions have the same integer span",
@@ -696,8 +697,8 @@ class SizeBound(Prover):
         q, t = family.levels[0], family.strength
         n, r = len(family.levels) // family.depth, min(family.depth, t)
         y = {}
-        for shape, value in (entry.items(2) for entry in self.section("multipliers").items()):
-            y[tuple(count.index(0, n) for count in shape.items(r))] = value.number(1)
+        for shape, number in (entry.items(2) for entry in self.section("multipliers").items()):
+            y[tuple(count.index(0, n) for count in shape.items(r))] = number.number(1)
         denominator = self.section("denominator").number(1)
         meter.charge(n * r * min(n, r))
         meter.charge(comb(n + r, r) ** 2 * n * r * words([{0: q ** (n * r)}, dict(enumerate(y.values()))]))
@@ -747,17 +748,7 @@ def make_prover(instance: Node, evidence: Node) -> tuple[Prover, str]:
 
 def check_claims(claims: Node, prover: Prover) -> list[str]:
     """The statements, each proved by the evidence."""
-    known = [
-        "size_X",
-        "dim_V",
-        "dim_V_perp",
-        "smith",
-        "hermite",
-        "lattice_equality",
-        "conditions",
-        *CONSTANTS,
-    ]
-    known = ["lp", "lower"] if isinstance(prover, SizeBound) else known
+    known = ["lp", "lower"] if isinstance(prover, SizeBound) else CLAIMS
     claims.expect(type(claims.value) is dict and claims.value, "an object with at least one claim")
     for key in claims.value:
         require(key in known, f"the claim {key[:40]!a} is unknown for this kind of evidence")

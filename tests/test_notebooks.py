@@ -40,8 +40,8 @@ def faults(notebook):
     return found
 
 
-def test_all_eight_are_there():
-    assert [path.name[:2] for path in NOTEBOOKS] == [f"0{k}" for k in range(1, 9)]
+def test_all_are_there():
+    assert [path.name[:2] for path in NOTEBOOKS] == [f"0{k}" for k in range(1, 10)]
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact.errors import InputError
-from klp_exact.formats.text import shown
 
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]{1,99}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,3})?")
 _FRACTION = re.compile(r"(\+?[0-9]{1,400}) */ *([0-9]{1,400})")

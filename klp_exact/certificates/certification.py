@@ -34,7 +34,7 @@ class Certificate(Report):
 
     data: bytes
     instance: str
-    evidence: Literal["explicit", "rules"]
+    evidence: Literal["explicit", "rules", "lp"]
     proved: Sequence[str]
     rules: Sequence[str]
     notes: Sequence[str]
@@ -81,15 +81,15 @@ def certify(
     if evidence == "rules":
         if matrix_only or not isinstance(family, ProductFamily):
             raise InputError("evidence by rules is for ooa, oa and product, and not for the matrix only")
-        return _checked(draft_by_rules(family))
+        return checked(draft_by_rules(family))
     if evidence == "auto" and not matrix_only and isinstance(family, ProductFamily):
         if family.nonzeros <= _MAX_AUTO_NONZEROS:
             with suppress(LimitError):
                 certificate = _explicit(family, budget)
                 if not certificate.notes:
                     return certificate
-        return _checked(draft_by_rules(family))
-    return _checked(ExplicitDraft(family).draft) if matrix_only else _explicit(family, budget)
+        return checked(draft_by_rules(family))
+    return checked(ExplicitDraft(family).draft) if matrix_only else _explicit(family, budget)
 
 
 def _explicit(family: Family, budget: float) -> Certificate:
@@ -97,7 +97,7 @@ def _explicit(family: Family, budget: float) -> Certificate:
     explicit.add_analysis(Budget(budget, repeatable=True))
     draft = explicit.draft
     try:
-        return _checked(draft)
+        return checked(draft)
     except LimitError:
         # What is left is the evidence for the lattice, and the two claims that cost next to nothing.
         kept = ("size_X", "dim_V", "dim_V_perp", "smith", "c1")
@@ -105,10 +105,10 @@ def _explicit(family: Family, budget: float) -> Certificate:
         claims = {key: draft.claims[key] for key in kept} | {"conditions": conditions}
         evidence = {key: draft.evidence[key] for key in ("kind", "lattice", "c1")}
         note = "Every other claim is left out: with its evidence, the file would pass the checker's limits."
-        return _checked(Draft(draft.instance, claims, evidence, [note]))
+        return checked(Draft(draft.instance, claims, evidence, [note]))
 
 
-def _checked(draft: Draft) -> Certificate:
+def checked(draft: Draft) -> Certificate:
     data = draft.encode()
     verdict = check_bytes(data, "the certificate")
     if verdict.verdict == "past a limit":

@@ -102,7 +102,7 @@ def _judge(
 
 def _compare(prover: checker.Prover, rows: checker.Matrix, width: int) -> None:
     if not isinstance(prover, checker.Explicit):
-        raise checker.Failure(1, "its evidence is by rules, so there is no matrix to compare")
+        raise checker.Failure(1, "its evidence is not explicit, so there is no matrix to compare")
     shapes = f"its matrix is {prover.size} × {prover.width}, and the one given is {len(rows)} × {width}"
     checker.require((prover.size, prover.width) == (len(rows), width), shapes)
     for number, (ours, theirs) in enumerate(zip(prover.A, rows, strict=True), start=1):

@@ -6,12 +6,12 @@ import click
 
 from klp_exact.arrays.net import Net
 from klp_exact.arrays.net_arrays import array_to_net, net_to_array
-from klp_exact.arrays.net_files import net_file
 from klp_exact.arrays.point_nets import point_net
 from klp_exact.cli.output import json_option, show
 from klp_exact.errors import InputError
 from klp_exact.formats.array_output import write_array
 from klp_exact.formats.arrays import read_arrays
+from klp_exact.formats.net_files import net_file
 from klp_exact.formats.net_points import write_points
 from klp_exact.formats.nets import NET_FORMATS
 

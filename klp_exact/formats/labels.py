@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from klp_exact._arguments import shown
 from klp_exact.formats.delimited import Delimited, Row, left_out
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _VALUE_WORDS = {"na", "n/a", "nan", "inf", "infinity", "none", "null", "true", "false"}
 _INDEX_NAMES = {"id", "index", "row", "no", "no.", "nr", "#", "unnamed: 0"}

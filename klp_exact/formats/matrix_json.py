@@ -3,11 +3,12 @@
 import json
 from typing import Any
 
+from klp_exact._arguments import shown
 from klp_exact._digits import parse_integer
 from klp_exact.errors import InputError
 from klp_exact.formats.matrix_file import MatrixFile, from_values
 from klp_exact.formats.numbers import Number, NumberReader
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _KEYS = ("matrix", "entries", "rows", "data", "hermite", "kernel")
 

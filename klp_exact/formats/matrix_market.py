@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from klp_exact._arguments import shown
 from klp_exact._digits import brief, parse_integer
 from klp_exact.formats.delimited import left_out
 from klp_exact.formats.matrix_file import MatrixFile, check_shape, from_values
 from klp_exact.formats.numbers import Number, NumberReader
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 
+from klp_exact._arguments import shown
 from klp_exact._digits import brief, parse_integer
 from klp_exact.formats.delimited import Delimited, Row
 from klp_exact.formats.labels import strip_labels
 from klp_exact.formats.matrix_file import MatrixFile, check_shape, from_values
 from klp_exact.formats.numbers import Number, NumberReader, point_is_evident
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _4TI2_SUFFIXES = {".mat", ".lat", ".gra", ".mar", ".gro", ".hil", ".cir", ".zhom", ".4ti2"}
 

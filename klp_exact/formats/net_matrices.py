@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact.errors import LimitError
 from klp_exact.formats.delimited import COMMENT, Row, left_out
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 MAX_DIGITS = 2**26
 SOBOL_COLUMNS = 32

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._arguments import shown
 from klp_exact._digits import decimal
 from klp_exact._files import StrPath, write_text
 from klp_exact.errors import InputError
 from klp_exact.formats.delimited import Row, left_out, split_table
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?|[0-9]+/[0-9]+")
 _DECIMAL_COMMAS = re.compile(r"(?:\s*0(?:,[0-9]+)?(?!\S))+\s*")

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from klp_exact._arguments import integer
+from klp_exact._arguments import integer, shown
 from klp_exact._digits import brief
 from klp_exact._files import StrPath
 from klp_exact.errors import InputError, LimitError
@@ -17,7 +17,7 @@ from klp_exact.formats import net_matrices
 from klp_exact.formats.delimited import Row, left_out
 from klp_exact.formats.net_matrices import Matrices, is_joe_kuo_header, is_label, word_rows
 from klp_exact.formats.net_points import read_points
-from klp_exact.formats.text import MAX_FILE_BYTES, Text, read_text, shown
+from klp_exact.formats.text import MAX_FILE_BYTES, Text, read_text
 
 NET_FORMATS = ("dnet", "col", "joe-kuo", "digits", "points")
 

@@ -8,9 +8,10 @@ from typing import TypeAlias
 
 from flint import fmpz
 
+from klp_exact._arguments import shown
 from klp_exact._digits import parse_integer
 from klp_exact.errors import LimitError
-from klp_exact.formats.text import Text, shown
+from klp_exact.formats.text import Text
 
 Number: TypeAlias = int | Fraction
 

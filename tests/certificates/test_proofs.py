@@ -31,7 +31,7 @@ def test_the_bare_checker_accepts_every_proof():
 
 
 def test_the_makefile_remakes_exactly_these_proofs():
-    made = re.findall(r"-o \$\(PROOFS\)/(\S+)", (ROOT / "Makefile").read_text())
+    made = re.findall(r"(?:-o|--certificate) \$\(PROOFS\)/(\S+)", (ROOT / "Makefile").read_text())
     assert sorted(made) == [path.name for path in PROOFS]
 
 
