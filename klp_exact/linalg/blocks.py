@@ -179,6 +179,14 @@ def multiply(left: Block, right: Block) -> Block:
     return (left.astype(np.float64) @ right.astype(np.float64)).astype(np.int64)
 
 
+def wrapping_product_is_nonzero(matrix: Block, words: Dense) -> Dense:
+    """For each row of a sparse matrix, whether its product with unsigned words is not 0 modulo 2^64."""
+    unsigned = sparse.csr_array((matrix.data.view(np.uint64), matrix.indices, matrix.indptr), matrix.shape)
+    rows, step = matrix.shape[0], max(1, 4_000_000 // words.shape[1])
+    parts = [unsigned] if rows <= step else (unsigned[i : i + step] for i in range(0, rows, step))
+    return np.concatenate([np.bitwise_or.reduce(part @ words, axis=1) != 0 for part in parts])
+
+
 def _multiply_by_rows(left: Block, right: Dense) -> Block:
     """A very sparse matrix times long integers, where FLINT's dense product would waste its time on zeros."""
     check_dense_size(left.shape[0], right.shape[1])

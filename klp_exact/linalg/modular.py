@@ -13,6 +13,7 @@ from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.pivots import SMALL
 
 _SMALL_PRIMES = [p for p in range(2, 1000) if fmpz(p).is_prime()]
+_CONGRUENCES, _TAIL = 3, 16
 
 
 def leading_columns(echelon: Dense) -> Indices:
@@ -106,7 +107,7 @@ def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
     is_smooth = pow(prod(unsettled), D.bit_length(), D) == 0
     settled = 1
     while is_smooth and (modulus := _share_modulus(settled, unsettled, D)):
-        form = _hermite_modulo(np.asarray(matrix % modulus, dtype=np.int64), modulus)
+        form = hermite_modulo(matrix % modulus, modulus)
         _, exponent = triangular_inverse(form)
         remaining = [p for p in unsettled if (modulus // exponent) % p and (D // modulus) % p == 0]
         if not remaining:
@@ -114,13 +115,36 @@ def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
         if remaining == unsettled:
             break
         settled, unsettled = exponent // gcd(exponent, prod(remaining) ** 30), remaining
+    if not len(extra) and (cyclic := _nearly_cyclic_hermite(square, D)) is not None:
+        return cyclic
     content = blocks.content(matrix)
     matrix, D = blocks.divide(matrix, content), D // content ** len(square)
     if exponent := _small_exponent(matrix[independent], D):
-        form = blocks.narrow(_hermite_modulo(matrix.astype(object) % exponent, exponent))
+        form = hermite_modulo(matrix.astype(object) % exponent, exponent)
     else:
         form = blocks.from_flint(blocks.to_flint(matrix).hnf())[: len(square)]
     return np.asarray(blocks.scale(form, content))
+
+
+def _nearly_cyclic_hermite(square: Dense, D: int) -> Dense | None:
+    """The Hermite form of a square of determinant ±D, if a few congruences and its last columns describe it.
+
+    The lattice lies in {x : x·Y ≡ 0}, for Y a few solutions of the square. If that has index D, they agree.
+    """
+    size = len(square)
+    if size <= _TAIL:
+        return None
+    Y, modulus = solve_square(square, np.random.default_rng(0).integers(0, 2**10, (size, _CONGRUENCES)))
+    work = np.hstack([Y.astype(object), np.eye(size, _TAIL, _TAIL - size, dtype=object)]) % modulus
+    tail = hermite_modulo(work[-_TAIL:], modulus).astype(object)
+    if prod(tail.diagonal()[_CONGRUENCES:]) != D:
+        return None
+    head = work[:-_TAIL]
+    for j, row in enumerate(tail):
+        head = (head - head[:, j, None] // row[j] * row) % modulus
+    form = np.eye(size, dtype=object)
+    form[:, -_TAIL:] = np.vstack([head, tail[_CONGRUENCES:]])[:, _CONGRUENCES:]
+    return np.asarray(blocks.narrow(form))
 
 
 def _small_exponent(square: Dense, D: int) -> int:
@@ -177,13 +201,15 @@ def echelon_modulo(work: Dense, modulus: int, size: int) -> Dense:
     return form
 
 
-def _hermite_modulo(work: Dense, modulus: int) -> Dense:
+def hermite_modulo(work: Dense, modulus: int) -> Dense:
     """The Hermite form of the rows together with ``modulus`` times the identity."""
-    form = echelon_modulo(work, modulus, work.shape[1])
+    # Narrow entries are several times quicker. A step forms sums below twice the square of the modulus.
+    kind = next((k for k in (np.int16, np.int32, np.int64) if 2 * modulus**2 < np.iinfo(k).max), object)
+    form = echelon_modulo(work.astype(kind), modulus, work.shape[1])
     for j in range(1, len(form)):
         form[:j, j] %= modulus
         quotients = form[:j, j] // form[j, j]
         above = quotients.nonzero()[0]
         reduced = form[above, j:] - quotients[above, None] * form[j, j:]
         form[above, j:] = reduced - reduced // modulus * modulus
-    return form
+    return np.asarray(blocks.narrow(form) if kind is object else form.astype(np.int64))

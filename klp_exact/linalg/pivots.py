@@ -4,8 +4,10 @@ Both searches take a matrix whose first ``live`` columns may hold pivots; the ot
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Indices
@@ -15,6 +17,7 @@ SMALL = 2**30
 # A stage ends when its entries have grown by this factor, so that the next one chooses among all rows again.
 _GROWTH = 16
 _WORKSPACE = 30_000_000
+_ONE = np.int32(1)
 _NEVER = np.iinfo(np.int32).max
 
 
@@ -30,12 +33,53 @@ class Pivots:
     free: Indices
     rest: Block
 
+    @cached_property
+    def _quotient(self) -> Block:
+        """The matrix that sends a row to what `clear` leaves of it."""
+        width, count = len(self.columns) + len(self.free), len(self.free)
+        if not blocks.is_sparse(self.rest):
+            quotient = np.zeros((width, count), dtype=np.int64)
+            quotient[self.columns], quotient[self.free, np.arange(count)] = -self.rest, 1
+            return quotient
+        order = np.empty(width, dtype=np.intp)
+        order[self.columns], order[self.free] = np.split(np.arange(width), [len(self.columns)])
+        return blocks.stack([-self.rest, blocks.identity(count)])[order]
+
     def clear(self, matrix: Block) -> Block:
         """What is left of ``matrix`` in the free columns once the combinations have cleared the others."""
+        if not matrix.shape[0]:
+            return np.zeros((0, len(self.free)), dtype=np.int64)
+        if blocks.is_sparse(matrix) and len(self.free) * matrix.shape[1] < _WORKSPACE:
+            return blocks.multiply(matrix, self._quotient)
         rest = self.rest
         if blocks.is_sparse(rest) and not blocks.is_sparse(matrix) and rest.nnz * 100 > np.prod(rest.shape):
             rest = blocks.dense(rest)
         return blocks.subtract(matrix[:, self.free], blocks.multiply(matrix[:, self.columns], rest))
+
+    def survivors(self, matrix: Block) -> Indices | None:
+        """The rows that `clear` does not make zero, if there is a quicker way to tell than clearing them.
+
+        Each free column gets just enough bits for its largest possible result, and many share a word. A sum
+        of such digits is 0 modulo 2^64 only if every digit is 0, so this test is exact.
+        """
+        if not blocks.is_sparse(matrix) or matrix.nnz < 10_000 or not len(self.free):
+            return None
+        size, rest = blocks.largest(matrix), blocks.to_sparse(self.rest)
+        by_rows = int(blocks.row_counts(matrix).max()) * max(1, blocks.largest(rest))
+        if size * by_rows >= SMALL:
+            return None
+        sums = np.ones(len(self.free), dtype=np.int64)
+        np.add.at(sums, rest.indices, np.abs(rest.data))
+        bits = np.searchsorted(2 ** np.arange(31), size * np.minimum(sums, by_rows), side="right")
+        words, shifts = np.divmod(np.cumsum(bits) - bits, 65 - bits.max())
+        if words[-1] * matrix.shape[1] > min(_WORKSPACE, 40 * (rest.nnz + len(self.free))):
+            return None
+        digits = np.uint64(1) << shifts.astype(np.uint64)
+        packed = np.zeros((matrix.shape[1], words[-1] + 1), dtype=np.uint64)
+        packed[self.free, words] = digits
+        places = np.repeat(self.columns, np.diff(rest.indptr)) * packed.shape[1] + words[rest.indices]
+        np.subtract.at(packed.ravel(), places, rest.data.view(np.uint64) * digits[rest.indices])
+        return np.flatnonzero(blocks.wrapping_product_is_nonzero(matrix, packed))
 
 
 def triangular_pivots(matrix: Block, live: int) -> Pivots:
@@ -45,14 +89,16 @@ def triangular_pivots(matrix: Block, live: int) -> Pivots:
     such columns leaves the most for later, and finds neighbouring points in whatever order they come.
     """
     pattern = matrix if live == matrix.shape[1] else matrix[:, :live]
-    by_column = pattern.tocsc()
-    row_starts, column_starts = pattern.indptr.tolist(), by_column.indptr.tolist()
+    # Only the positions are transposed, which is much quicker than the values.
+    marks = np.ones(pattern.nnz, dtype=bool)
+    by_column = sparse.csr_array((marks, pattern.indices, pattern.indptr), shape=pattern.shape).tocsc()
+    row_starts, column_starts = pattern.indptr, by_column.indptr.tolist()
     # The count of untouched columns, less one: read as unsigned, an exhausted row sorts last.
     waiting = (np.diff(pattern.indptr) - 1).astype(np.int32)
-    has_unit = np.zeros(len(waiting), dtype=bool)
-    filled = np.flatnonzero(waiting >= 0)
-    has_unit[filled] = np.logical_or.reduceat(np.abs(pattern.data) == 1, pattern.indptr[filled])
-    waiting[~has_unit] = -1
+    all_units = blocks.largest(pattern) == 1
+    if not all_units:
+        filled = np.flatnonzero(waiting >= 0)
+        waiting[filled[~np.logical_or.reduceat(np.abs(pattern.data) == 1, pattern.indptr[filled])]] = -1
     priority = waiting.view(np.uint32)
     untouched = np.ones(live, dtype=bool)
     rows: list[int] = []
@@ -61,11 +107,9 @@ def triangular_pivots(matrix: Block, live: int) -> Pivots:
     while priority[row := int(priority.argmin())] < _NEVER and len(rows) * width < _WORKSPACE:
         span = slice(row_starts[row], row_starts[row + 1])
         places = pattern.indices[span]
-        is_new = untouched[places]
+        is_new = untouched.take(places)
         new = places[is_new].tolist()
-        units = [
-            j for j, value in zip(new, pattern.data[span][is_new].tolist(), strict=True) if abs(value) == 1
-        ]
+        units = new if all_units else places[is_new & (np.abs(pattern.data[span]) == 1)].tolist()
         if not units:
             waiting[row] = -1
             continue
@@ -74,7 +118,7 @@ def triangular_pivots(matrix: Block, live: int) -> Pivots:
         width += len(new) - 1
         for j in new:
             untouched[j] = False
-            waiting[by_column.indices[column_starts[j] : column_starts[j + 1]]] -= 1
+            np.subtract.at(waiting, by_column.indices[column_starts[j] : column_starts[j + 1]], _ONE)
     return _substitute(matrix, np.array(rows, dtype=np.intp), np.array(columns, dtype=np.intp))
 
 
@@ -85,19 +129,24 @@ def _substitute(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
     others[chosen.indices] = True
     others[columns] = False
     touched = np.flatnonzero(others)
-    triangle = chosen[:, columns]
-    triangle.sort_indices()
-    rest = chosen[:, touched].toarray()
-    starts = triangle.indptr.tolist()
-    for i in range(len(rows)):
-        diagonal = starts[i + 1] - 1
-        if diagonal > starts[i]:
-            rest[i] -= triangle.data[starts[i] : diagonal] @ rest[triangle.indices[starts[i] : diagonal]]
-        if triangle.data[diagonal] < 0:
-            rest[i] *= -1
-    # A row is exact if all before it are within the limit, so nothing that wrapped around is kept.
     norm = int(blocks.row_norms(chosen).max(initial=1))
     limit = min(blocks.largest(chosen) * _GROWTH, blocks.WORD // norm)
+    # The narrowest type in which a row is exact if all before it are within the limit. Nothing else is kept.
+    kind = next(kind for kind in (np.int16, np.int32, np.int64) if norm * limit <= np.iinfo(kind).max)
+    position = np.zeros(matrix.shape[1], dtype=np.intp)
+    position[touched], position[columns] = np.arange(len(touched)), np.arange(len(columns))
+    owners, places = np.repeat(np.arange(len(rows)), np.diff(chosen.indptr)), position[chosen.indices]
+    is_other = others[chosen.indices]
+    is_earlier = ~is_other & (places < owners)
+    values = (chosen.data * chosen.data[~is_other & ~is_earlier][owners]).astype(kind)
+    rest = np.zeros((len(rows), len(touched)), dtype=kind)
+    rest[owners[is_other], places[is_other]] = values[is_other]
+    starts = np.searchsorted(owners[is_earlier], np.arange(len(rows) + 1)).tolist()
+    places, values = places[is_earlier], values[is_earlier, None]
+    all_ones = bool((values == 1).all())
+    for row, start, stop in zip(rest, starts, starts[1:], strict=False):
+        earlier = rest.take(places[start:stop], axis=0)
+        row -= np.add.reduce(earlier if all_ones else earlier * values[start:stop], axis=0, dtype=kind)
     too_large = (rest.max(axis=1, initial=0) > limit) | (rest.min(axis=1, initial=0) < -limit)
     count = int(too_large.argmax()) if too_large.any() else len(rows)
     return _pivots(rows[:count], columns[:count], rest[:count], touched, matrix.shape[1])
@@ -147,4 +196,5 @@ def _pivots(rows: Indices, columns: Indices, rest: Block, places: Indices, width
     free = np.delete(np.arange(width), columns)
     if len(free) > 128:
         rest = blocks.compact(rest) if len(free) < 4 * len(places) else blocks.to_sparse(rest)
+    rest = rest.astype(np.int64, copy=False)
     return Pivots(rows, columns, free, blocks.spread_columns(rest, np.searchsorted(free, places), len(free)))

@@ -17,6 +17,7 @@ import numpy as np
 from klp_exact.linalg import blocks, core
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.hermite import HermiteBasis, hermite_rows
+from klp_exact.linalg.modular import hermite_modulo
 from klp_exact.linalg.pivots import SMALL, Pivots, eliminated_pivots, triangular_pivots
 
 
@@ -45,6 +46,8 @@ class Reduction:
         self._used = np.zeros(matrix.shape[0], dtype=bool)
         self._left = blocks.compact(matrix)
         self._triangular_pays = True
+        if self._drop_zero_rows() and self._looks_random():
+            return
         while self._drop_zero_rows() and (self._pivot() or self._divide() or self._make_unit()):
             pass
 
@@ -61,8 +64,15 @@ class Reduction:
             self._left, self._rows = self._left[keep], self._rows[keep]
         return bool(len(keep))
 
+    def _looks_random(self) -> bool:
+        """Dense, with hardly a ±1: a few pivots would only lengthen the entries."""
+        if blocks.is_sparse(self._left) or min(self._left.shape) < 20 or blocks.content(self._left) > 1:
+            return False
+        return bool(20 * np.count_nonzero(np.abs(self._left) <= 1) < self._left.size)
+
     def _pivot(self) -> bool:
-        if blocks.largest(self._left) >= SMALL or not (np.abs(blocks.stored(self._live_part())) == 1).any():
+        entries = blocks.stored(self._live_part())
+        if blocks.largest(self._left) >= SMALL or not ((entries == 1).any() or (entries == -1).any()):
             return False
         pivots = None
         if self._triangular_pays and blocks.is_sparse(self._left):
@@ -72,6 +82,8 @@ class Reduction:
             pivots = eliminated_pivots(self._left, self._live)
         self.stages.append(Stage(self._scale, self._columns, pivots))
         self._used[self._rows[pivots.rows]] = True
+        if (survivors := pivots.survivors(self._left)) is not None:
+            self._left, self._rows = self._left[survivors], self._rows[survivors]
         self._left = pivots.clear(self._left)
         self._columns = self._columns[pivots.free]
         return True
@@ -174,6 +186,8 @@ class Reduction:
 
     def hermite(self) -> Dense:
         """The non-zero rows of the Hermite form."""
+        if self.rank == self.width and (exponent := max(self.smith(), default=1)) < SMALL:
+            return hermite_modulo(blocks.dense(self.basis()) % exponent, exponent)
         return hermite_rows(self.basis())
 
     def kernel(self) -> Block:
@@ -195,6 +209,15 @@ class Reduction:
 
     def contains(self, matrix: Block) -> Dense:
         """For each row of ``matrix``, whether it is in the lattice."""
+        if self.stages and self.stages[0].scale == 1:
+            survivors = self.stages[0].pivots.survivors(matrix)
+            if survivors is not None:
+                inside = np.ones(matrix.shape[0], dtype=bool)
+                inside[survivors] = self._contains(matrix[survivors])
+                return inside
+        return self._contains(matrix)
+
+    def _contains(self, matrix: Block) -> Dense:
         inside = np.ones(matrix.shape[0], dtype=bool)
         for stage in self.stages:
             if stage.scale > 1:

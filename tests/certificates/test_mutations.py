@@ -12,7 +12,7 @@ import sympy
 from flint import fmpz_mat
 from sympy.matrices.normalforms import invariant_factors
 
-from klp_exact import checker
+from klp_exact import bounds, checker
 from klp_exact.certificates import certify
 from klp_exact.conditions import analyze
 from klp_exact.conditions.generic import GenericRun
@@ -110,6 +110,8 @@ def assert_true(document):
         if key == "hermite":
             H = fmpz_mat(rows_of(family_of(document["instance"]))).hnf()
             assert dense(claim, H.ncols()) == [row for row in H.tolist() if any(row)]
+        elif key in ("lp", "lower"):
+            assert Fraction(claim) <= getattr(bounds(**document["instance"]["parameters"]), key)
         elif key == "conditions":
             assert claim.items() <= truth[key].items()
         elif key in checker.CONSTANTS:

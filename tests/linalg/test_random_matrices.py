@@ -13,7 +13,7 @@ from support import gp, gp_matrix, needs_gp
 
 from klp_exact import linalg
 from klp_exact.linalg import blocks
-from klp_exact.linalg.modular import _hermite_modulo, modular_hermite
+from klp_exact.linalg.modular import hermite_modulo, modular_hermite
 from klp_exact.linalg.reduction import Reduction, reduce_batches
 from klp_exact.linalg.solving import solve_rows
 
@@ -209,4 +209,4 @@ def test_hermite_modulo_a_number(seed):
     m, n = rng.randint(1, 7), rng.randint(1, 6)
     A = table(m, n, lambda: rng.randrange(modulus) * rng.choice([0, 1, 2, 3, 4, 5, 6, 9]) % modulus)
     expected = flint(np.vstack([A, modulus * np.eye(n, dtype=object)])).hnf().tolist()[:n]
-    assert _hermite_modulo(blocks.narrow(A) if modulus < 2**30 else A, modulus).tolist() == expected
+    assert hermite_modulo(blocks.narrow(A) if modulus < 2**30 else A, modulus).tolist() == expected
