@@ -18,6 +18,7 @@ _COMMANDS = {
     "verify": ("certificates", "Check certificates."),
     "lemmas": ("lemmas", "Check the paper step by step on an instance."),
     "claim": ("claim", "Test your own statement on a grid of instances."),
+    "sweep": ("sweep", "Analyse a grid of instances, resumably, on many cores or machines."),
     "check": ("check", "The exact strength of the arrays or designs in a file."),
     "net": ("net", "The exact t-value of a digital net or a point set."),
     "construct": ("arrays", "Build an ordered orthogonal array."),
