@@ -1,0 +1,39 @@
+"""``klp sweep``."""
+
+from typing import Any
+
+import click
+
+from klp_exact.cli.analyze import budget_option, method_option
+from klp_exact.cli.families import FAMILY_HELP, family_flags, grid_from_flags
+from klp_exact.cli.output import json_option, output_option, show
+from klp_exact.sweeps import sweep
+
+
+@click.command("sweep", epilog=FAMILY_HELP)
+@click.argument("family")
+@click.argument("matrix_file", required=False, metavar="[FILE]")
+@family_flags
+@output_option("A .jsonl file of results, or a .csv, .md or .tex table.")
+@click.option("--jobs", type=int, metavar="J", help="Instances at once.  [default: one for each processor]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@method_option("auto")
+@budget_option
+@click.option("--timeout", type=float, metavar="SECONDS", help="Stop an instance after this time.")
+@click.option("--certificates", metavar="FOLDER", help="Write a certificate for each instance here.")
+@click.option("--retry-failed", is_flag=True, help="Run the instances that failed before again.")
+@json_option
+def sweep_command(family: str, matrix_file: str | None, as_json: bool, **options: Any) -> int:
+    """Analyze each instance of a grid. Parameters take ranges, such as 1..4 or 2,3,5.
+
+    Each result is saved as it arrives, and the same command resumes a sweep that was stopped. An instance
+    that fails is recorded and the rest go on; the exit status is then 3.
+
+    \b
+    Example:
+      klp sweep ooa -q 2..3 -n 1..3 -r 2 -t 1..3 -o ooa.csv
+    """
+    named, ranges = grid_from_flags(family, matrix_file, options)
+    result = sweep(named, ranges, **options)
+    show(result, as_json=as_json)
+    return 3 if result.failures else 0

@@ -1,0 +1,122 @@
+"""The executor on an existing Dask cluster."""
+
+import itertools
+import logging
+import pickle
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import closing
+from types import ModuleType
+from typing import Any
+
+from klp_exact import __version__
+from klp_exact._arguments import shown
+from klp_exact._extras import require
+from klp_exact.errors import InputError, KLPError
+from klp_exact.sweeps.tasks import Outcome, Task, failure
+from klp_exact.sweeps.worker import Worker
+
+_MAX_SUBMITTED = 2000
+
+
+class ClusterExecutor:
+    """Keeps up to ``jobs`` tasks with the scheduler. Tasks and outcomes travel as bytes."""
+
+    def __init__(self, address: str, jobs: int | None) -> None:
+        self._address = shown(address)
+        self._jobs = jobs or _MAX_SUBMITTED
+        try:
+            self._client = _distributed().Client(address, set_as_default=False, name="klp-sweep")
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {self._address}: {error}") from error
+
+    def outcomes(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
+        try:
+            self._check_workers()
+            yield from self._outcomes(tasks)
+        except (OSError, CancelledError, _distributed().client.ClosedClientError) as error:
+            raise KLPError(
+                f"lost the Dask scheduler at {self._address}; the same command resumes the sweep"
+            ) from error
+
+    def _check_workers(self) -> None:
+        answers = self._client.run(_remote_function(), __version__, None, on_error="ignore")
+        if not answers:
+            logging.getLogger(__name__).warning("Waiting for workers to join %s.", self._address)
+        for worker, answer in answers.items():
+            _check_answer(answer, f"the Dask worker {worker}")
+
+    def _outcomes(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
+        remote, waiting = _remote_function(), enumerate(tasks)
+        ended = _distributed().as_completed(loop=self._client.loop)
+        submitted: dict[Any, Task] = {}
+
+        def submit(count: int) -> None:
+            for number, task in itertools.islice(waiting, count):
+                payload = pickle.dumps(task)
+                future = self._client.submit(remote, __version__, payload, pure=False, priority=-number)
+                submitted[future] = task
+                ended.add(future)
+
+        submit(min(self._jobs, len(tasks)))
+        for future in ended:
+            task = submitted.pop(future)
+            outcome = _outcome(future, task)
+            # A result that is still wanted would be computed again if its worker died.
+            future.release()
+            yield task, outcome
+            submit(1)
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _distributed() -> ModuleType:
+    return require("distributed", extra="dask", purpose="a sweep on a scheduler")
+
+
+def _outcome(future: Any, task: Task) -> Outcome:
+    try:
+        answer = future.result()
+    except _distributed().KilledWorker:
+        return failure("crashed", "each Dask worker that took it died", task.known)
+    _check_answer(answer, "a Dask worker")
+    outcome: Outcome = pickle.loads(answer)
+    return outcome
+
+
+def _check_answer(answer: bytes | str, worker: str) -> None:
+    if isinstance(answer, str):
+        raise InputError(f"{worker} {answer}; install klp_exact {__version__} on every worker")
+
+
+def _remote_function() -> Callable[[str, bytes | None], bytes | str]:
+    """A nested function travels by value, so it also runs where klp_exact is missing, and can say so."""
+
+    def klp_sweep(version: str, payload: bytes | None) -> bytes | str:
+        try:
+            import klp_exact
+        except ImportError as error:
+            return f"cannot import klp_exact ({error})"
+        if (found := getattr(klp_exact, "__version__", "of no known version")) != version:
+            return f"has klp_exact {found}"
+        if payload is None:
+            return b""
+        from klp_exact.sweeps.cluster import run_on_worker
+
+        return run_on_worker(payload)
+
+    return klp_sweep
+
+
+def run_on_worker(payload: bytes) -> bytes:
+    """Run a task in a process of its own, so that a crash or a timeout spares the Dask worker."""
+    host = _distributed().get_worker()
+    state = host.state.tasks[host.get_current_task()]
+    with closing(Worker()) as worker:
+        worker.submit(pickle.loads(payload))
+        while not worker.connection.poll(0.2):
+            # Dask cannot stop a running task; it only marks one that nobody waits for.
+            if state.state == "cancelled":
+                return pickle.dumps(failure("error", "cancelled by the scheduler", worker.task.known))
+        return pickle.dumps(worker.outcome())

@@ -1,0 +1,145 @@
+"""The file that holds each result from the moment it arrives."""
+
+import codecs
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import FileIO
+from pathlib import Path
+
+from klp_exact._arguments import shown
+from klp_exact._files import write_text
+from klp_exact.errors import InputError
+from klp_exact.sweeps.records import FORMAT, Record, checked, identity
+
+_LINE_START = f'{{"format": "{FORMAT}"'.encode()
+_WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+
+
+class Journal:
+    """The records of a locked file, by instance. The file is not touched until one is added."""
+
+    def __init__(self, path: Path, stream: FileIO, family: str, method: str) -> None:
+        self.records: dict[str, Record] = {}
+        self._path, self._stream = path, stream
+        self._superseded = False
+        stream.seek(0)
+        data = stream.readall()
+        if data.startswith(_WIDE_MARKS):
+            raise InputError(f"{path}: a sweep's journal is UTF-8, found UTF-16 or UTF-32; save it as UTF-8")
+        lines = data.rstrip(b"\0 \t\r\n").splitlines(keepends=True)
+        self._end = 0
+        for number, line in enumerate(lines, 1):
+            if text := line.removeprefix(codecs.BOM_UTF8).strip():
+                if number == len(lines) and _is_torn(text):
+                    break
+                self._read(text, f"{path}, line {number}", family, method)
+            self._end += len(line)
+        if not lines and data.strip():
+            raise InputError(f"{path}: not a sweep's journal, found zero bytes only")
+        self._unended = bool(self.records) and data[self._end - 1] not in b"\r\n"
+        self._torn = _is_torn(data[self._end :].strip()) and bool(data[self._end :].strip())
+
+    def _read(self, text: bytes, where: str, family: str, method: str) -> None:
+        try:
+            value = json.loads(text.decode())
+        except (ValueError, RecursionError):
+            found = shown(text[:200].decode(errors="replace"))
+            raise InputError(f"{where}: a sweep's line is one JSON object in UTF-8, found {found}") from None
+        record = checked(value, where)
+        if record["family"] != family:
+            found = shown(record["family"])
+            raise InputError(f"{where}: this is a sweep of {found}, not of {family}; choose another file")
+        if (used := record["options"]["method"]) != method:
+            raise InputError(
+                f"{where}: made with the method {shown(used)}, not {method}; use that method or another file"
+            )
+        self._keep(record)
+
+    def _keep(self, record: Record) -> None:
+        self._superseded |= identity(record) in self.records
+        self.records[identity(record)] = record
+
+    def add(self, record: Record) -> None:
+        """Append a record, and return once it is on the disk."""
+        line = b"\n" * self._unended + json.dumps(record).encode() + b"\n"
+        with _writing(self._path):
+            self._stream.truncate(self._end)
+            written = 0
+            while written < len(line):
+                written += self._stream.write(line[written:])
+            os.fsync(self._stream.fileno())
+        self._end += len(line)
+        self._unended = self._torn = False
+        self._keep(record)
+
+    def tidy(self) -> None:
+        """Leave one line for each instance. This may replace the file, and so ends the lock."""
+        if self._superseded or self._torn:
+            write_text(self._path, "".join(json.dumps(record) + "\n" for record in self.records.values()))
+
+
+@contextmanager
+def open_journal(path: Path, family: str, method: str) -> Iterator[Journal]:
+    """Lock and read a journal. One that is made here and stays empty is removed again."""
+    is_new = not os.path.lexists(path)
+    with _locked(path) as stream:
+        try:
+            journal = Journal(path, stream, family, method)
+            yield journal
+            journal.tidy()
+        finally:
+            if is_new and not os.fstat(stream.fileno()).st_size:
+                path.unlink(missing_ok=True)
+
+
+def _locked(path: Path) -> FileIO:
+    """The system drops the lock when its holder dies, so a kill leaves nothing to clear away."""
+    import fcntl
+
+    with _writing(path):
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {path}: a journal must be an ordinary file")
+        stream = FileIO(path, "a+")
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # The last holder may have replaced the file between our opening and our locking it.
+            if not os.path.samestat(os.fstat(stream.fileno()), path.stat()):
+                raise BlockingIOError
+        except OSError as error:
+            stream.close()
+            if isinstance(error, BlockingIOError):
+                raise InputError(f"another sweep is writing {path}; wait, or choose another file") from None
+            raise
+    sync_folder(path.parent)
+    return stream
+
+
+def sync_folder(folder: Path) -> None:
+    """Put the names of new files on the disk, where the file system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _is_torn(text: bytes) -> bool:
+    """Whether this is the start of a line that a sweep was writing, with no whole object in it."""
+    if not (text.startswith(_LINE_START) or _LINE_START.startswith(text)):
+        return False
+    try:
+        json.JSONDecoder().raw_decode(text.decode(errors="replace"))
+    except (ValueError, RecursionError):
+        return True
+    return False

@@ -1,0 +1,125 @@
+"""The lines of a journal. docs/sweeps.md specifies them, and every later release must read them."""
+
+import hashlib
+import json
+import re
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+from klp_exact import __version__
+from klp_exact._digits import decimal
+from klp_exact.errors import InputError
+from klp_exact.families import Family
+from klp_exact.families.registry import FAMILIES
+from klp_exact.sweeps.tasks import Outcome, Task
+
+Record = dict[str, Any]
+
+FORMAT = "klp-sweep"
+VERSION = 1
+STATUSES = ("ok", "limit", "timeout", "crashed", "error")
+CONSTANTS = ("c1", "c2", "c3", "c4")
+CONDITIONS = ("C1", "C2", "C3", "C4", "C5")
+COUNTS = ("size_X", "dim_V", "dim_V_perp")
+_OWN_KEYS = ("format", "version", "status", "reason", "certificate", "options", "klp_exact")
+_NUMBER = re.compile(r"[0-9]+")
+
+
+def instance_of(family: Family) -> Record:
+    """The keys that identify one family. The parameters of a matrix give only its shape."""
+    instance: Record = {"family": family.name, "parameters": family.parameters}
+    if family.name == "matrix":
+        digest = hashlib.sha256()
+        for block in family.row_batches():
+            for number in range(block.shape[0]):
+                row = block[number : number + 1]
+                entries = (row.toarray() if hasattr(row, "toarray") else row)[0]
+                digest.update((" ".join(map(decimal, entries.tolist())) + "\n").encode())
+        instance["matrix_sha256"] = digest.hexdigest()
+    return instance
+
+
+def identity(record: Mapping[str, Any]) -> str:
+    return json.dumps([record["parameters"], record.get("matrix_sha256")], sort_keys=True)
+
+
+def label(record: Mapping[str, Any]) -> str:
+    """A name for the instance that is also a file name, such as ``oa-q2-n3-t2``."""
+    family = record["family"]
+    if family in FAMILIES:
+        return "-".join([family, *(f"{key}{record['parameters'][key]}" for key in FAMILIES[family][1])])
+    return f"{family}-{hashlib.sha256(identity(record).encode()).hexdigest()[:16]}"
+
+
+def new_record(task: Task, outcome: Outcome, certificate: str | None) -> Record:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "status": outcome.status,
+        **task.instance,
+        **outcome.analysis,
+        **({"reason": outcome.reason} if outcome.reason else {}),
+        **({"certificate": certificate} if certificate else {}),
+        "options": {"method": task.method, "budget": task.budget, "timeout": task.timeout},
+        "klp_exact": __version__,
+    }
+
+
+def analysis_in(record: Record) -> Record:
+    """What `analyze` said, or nothing if it did not finish."""
+    return {key: record[key] for key in record if key not in _OWN_KEYS} if "dim_V" in record else {}
+
+
+def checked(value: object, where: str) -> Record:
+    """``value`` as a record, with every key that a sweep reads in its right form."""
+    if not isinstance(value, dict) or value.get("format") != FORMAT:
+        raise InputError(f'{where}: not a sweep\'s line, which has "format": "{FORMAT}"')
+    version = value.get("version")
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"{where}: the sweep has version {version}, but this klp_exact reads up to {VERSION}; upgrade it"
+        )
+    family, options = value.get("family"), value.get("options")
+    sound = {
+        "version": type(version) is int and version >= 1,
+        "status": value.get("status") in STATUSES,
+        "family": isinstance(family, str),
+        "parameters": _are_parameters(family, value.get("parameters")),
+        "options": isinstance(options, dict) and isinstance(options.get("method"), str),
+        "reason": isinstance(value.get("reason", "" if value.get("status") == "ok" else None), str),
+    }
+    if value.get("status") == "ok" or "dim_V" in value:
+        sound |= _sound_analysis(value)
+    for key, is_sound in sound.items():
+        if not is_sound:
+            found = reprlib.repr(value[key]) if key in value else "nothing"
+            raise InputError(f'{where}: "{key}" must be as a sweep writes it, found {found}')
+    return value
+
+
+def _are_parameters(family: object, parameters: object) -> bool:
+    if not isinstance(parameters, dict):
+        return False
+    if not isinstance(family, str) or family not in FAMILIES:
+        return True
+    return set(parameters) == set(FAMILIES[family][1]) and all(type(x) is int for x in parameters.values())
+
+
+def _sound_analysis(record: Record) -> dict[str, bool]:
+    def numbers(*texts: object) -> bool:
+        return all(isinstance(text, str) and _NUMBER.fullmatch(text) for text in texts)
+
+    def interval(ends: object) -> bool:
+        return isinstance(ends, dict) and numbers(ends.get("lower"), ends.get("upper"))
+
+    smith, conditions = record.get("smith"), record.get("conditions")
+    return {
+        "method": record.get("method") in ("generic", "structured"),
+        **{key: numbers(record.get(key)) for key in COUNTS},
+        "smith": isinstance(smith, dict) and numbers(*smith, *smith.values()),
+        "lattice_equality": isinstance(record.get("lattice_equality"), bool),
+        "conditions": isinstance(conditions, dict)
+        and all(conditions.get(name) in ("holds", "fails", "unknown") for name in CONDITIONS),
+        **{key: interval(record.get(key)) for key in CONSTANTS if key != "c4" or key in record},
+    }

@@ -1,0 +1,86 @@
+"""One instance of a sweep, the work that it asks for, and the interface of those who do it."""
+
+import importlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Protocol
+
+from klp_exact.conditions.analysis import Method, analyze
+from klp_exact.errors import KLPError, LimitError
+from klp_exact.families import Family
+from klp_exact.families.registry import named_family
+
+Status = Literal["ok", "limit", "timeout", "crashed", "error"]
+_MAX_REASON = 1000
+
+
+@dataclass(frozen=True)
+class Task:
+    """``instance`` holds the keys that identify it. ``known`` is an analysis that need not be made again."""
+
+    instance: dict[str, Any]
+    family: Family | None
+    method: Method
+    budget: float
+    timeout: float | None
+    certify: bool
+    known: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a task ended. An analysis is kept even if its certificate fails."""
+
+    status: Status = "ok"
+    reason: str = ""
+    analysis: dict[str, Any] = field(default_factory=dict)
+    certificate: bytes | None = None
+
+
+class Executor(Protocol):
+    """Runs tasks somewhere. A fault of one task is its outcome; a fault of the executor is raised."""
+
+    def outcomes(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
+        """Each task once, in the order in which they end."""
+
+    def close(self) -> None:
+        """Stop whatever still runs."""
+
+
+def failure(status: Status, reason: str, analysis: dict[str, Any]) -> Outcome:
+    line = " ".join(reason.split())[:_MAX_REASON]
+    return Outcome(status, f"no certificate: {line}" if analysis else line, analysis)
+
+
+def load_libraries(task: Task) -> None:
+    """Import the slow libraries that a task will use: once for each worker, and off the task's clock."""
+    by_formulas = task.method == "structured" or (
+        task.method == "auto" and task.instance["family"] in ("ooa", "oa", "product")
+    )
+    if not by_formulas:
+        importlib.import_module("klp_exact.conditions.generic")
+    if task.certify:
+        importlib.import_module("klp_exact.certificates.certification")
+
+
+def stages(task: Task) -> Iterator[tuple[bool, Outcome]]:
+    """Do the work here. Yields what is known so far, and whether that is final."""
+    outcome = Outcome(analysis=task.known)
+    try:
+        family = task.family
+        if family is None:
+            family = named_family(task.instance["family"], task.instance["parameters"])
+        if not outcome.analysis:
+            outcome = Outcome(analysis=analyze(family, method=task.method, budget=task.budget).to_json())
+        if task.certify:
+            from klp_exact.certificates.certification import certify
+
+            yield False, outcome
+            outcome = replace(outcome, certificate=certify(family, budget=task.budget).data)
+    except MemoryError:
+        outcome = failure("limit", "out of memory", outcome.analysis)
+    except KLPError as error:
+        outcome = failure("limit" if isinstance(error, LimitError) else "error", str(error), outcome.analysis)
+    except Exception as error:
+        outcome = failure("error", f"{type(error).__name__}: {error}", outcome.analysis)
+    yield True, outcome
