@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 
 if TYPE_CHECKING:
+    from klp_exact._limits import limits
     from klp_exact.arrays import bounds, check_array, check_design, construct
     from klp_exact.certificates import certify, verify
     from klp_exact.claims import claim
@@ -43,6 +44,7 @@ __all__ = [
     "custom",
     "design",
     "lemmas",
+    "limits",
     "matrix",
     "oa",
     "ooa",
@@ -56,6 +58,7 @@ __all__ = [
 
 # Names are loaded on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
+    "_limits": "limits",
     "arrays": "bounds check_array check_design construct",
     "certificates": "certify verify",
     "claims": "claim",

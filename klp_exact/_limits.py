@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Integral, Real
+from types import FrameType
 from typing import Any
 
 from klp_exact._processes import memory_in_use
@@ -25,7 +26,7 @@ def checked_seconds(name: str, value: float) -> float:
 
 
 def checked_bytes(name: str, value: object) -> int:
-    """A number of bytes, or text such as ``500M``. Text needs its unit: a bare 500 is seldom meant as bytes."""
+    """A number of bytes, or text such as ``500M``. Text needs its unit: 500 is seldom meant as bytes."""
     size = 0
     if isinstance(value, str) and (match := _SIZE.fullmatch(value)):
         size = int(float(match[1]) * 1024 ** " KMGT".index((match[2] or " ").upper()))
@@ -52,14 +53,17 @@ class Cap:
     def __init__(self, seconds: float | None, memory: int | None) -> None:
         self.seconds, self.memory = seconds, memory
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self.quiet_until = 0.0
         self.ceiling = math.inf if memory is None else memory_in_use()[1] + memory
 
 
 class _Passed(BaseException):
-    """Unwinds to the block that set the cap, through code that takes a LimitError as a cue to try another way."""
+    """Unwinds to the block that set the cap, past code that would catch a LimitError and go on."""
 
     def __init__(self, cap: Cap, reason: str) -> None:
         self.cap, self.reason = cap, reason
+        # The next alarm must not cut short the tidying on the way out.
+        cap.quiet_until = time.monotonic() + 1
 
 
 class _PerThread(threading.local):
@@ -127,5 +131,8 @@ def limits(*, seconds: float | None = None, memory: int | str | None = None) -> 
                 signal.setitimer(signal.ITIMER_REAL, left, timer[1])
 
 
-def _on_alarm(number: int, frame: object) -> None:
-    enforce()
+def _on_alarm(number: int, frame: FrameType | None) -> None:
+    # Raised while a block is being entered or left, the exception would miss its handler.
+    in_transit = frame is not None and frame.f_globals.get("__name__") in (__name__, "contextlib")
+    if not in_transit and all(cap.quiet_until < time.monotonic() for cap in active.caps):
+        enforce()

@@ -30,11 +30,14 @@ class _Task:
 
 _tasks: list[_Task] = []
 _is_forked = False
+# Held while drawing, so that no fork copies a half-made import or a stream's lock.
+_drawing = threading.Lock()
 
 
 def _note_fork() -> None:
     global _is_forked
     _is_forked = True
+    _drawing.release()
 
 
 def reclaim_display() -> None:
@@ -44,7 +47,7 @@ def reclaim_display() -> None:
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_note_fork)
+    os.register_at_fork(before=_drawing.acquire, after_in_parent=_drawing.release, after_in_child=_note_fork)
 
 
 @contextmanager
@@ -100,17 +103,19 @@ class _Line:
             return
         with suppress(OSError, ValueError, MemoryError, ImportError):
             while not self._closed.is_set() and (tasks := list(_tasks)):
-                self._show(_render(tasks, self._width(), colour=not self._in_notebook))
+                with _drawing:
+                    self._show(_render(tasks, self._width(), colour=not self._in_notebook))
                 self._closed.wait(_INTERVAL)
             if self._shown is not None:
-                self._show("")
+                with _drawing:
+                    self._show("")
 
     def _width(self) -> int:
         return 100 if self._in_notebook else (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
 
     def _show(self, text: str) -> None:
         if not self._in_notebook:
-            # The cursor rests at the start of the line, so a message from elsewhere starts there too.
+            # The cursor rests at the start of the line, so that an echoed ^C cannot wrap it.
             sys.stderr.write(f"{ERASE_LINE}{text}\r")
             sys.stderr.flush()
             self._shown = True

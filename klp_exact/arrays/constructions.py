@@ -13,6 +13,7 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from klp_exact._digits import brief, decimal
+from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.arrays.generators import hasse_generator, shift_register_blocks, shift_register_generator
 from klp_exact.arrays.greedy import greedy_generator, random_generator
@@ -152,7 +153,8 @@ def construct(q: int, n: int, r: int, t: int, *, method: Method = "auto") -> Con
             f"the limits are {MAX_COLUMNS} columns, strength {MAX_STRENGTH} and fields of order "
             f"{MAX_TABLE_ORDER}; found {n * r}, {t} and {max(orders)}"
         )
-    result = Construction(q, n, r, t, tuple(_factor(Field(order), n, r, t, method) for order in orders))
+    with progress("constructing"):
+        result = Construction(q, n, r, t, tuple(_factor(Field(order), n, r, t, method) for order in orders))
     if result._is_counted and not check_array(result.array, depth=r, strength=t, levels=q):
         raise KLPError(f"a fault in klp_exact: the array built does not have strength {t}")
     return result

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from klp_exact._progress import progress
+
 Numbers = NDArray[Any]
 Face = tuple[int, ...]
 
@@ -165,9 +167,11 @@ class FaceSearch:
             if by_sets
             else (self._columns, self._append, self._test_cells)
         )
-        for faces, states in walk_faces(items, self._depth, size, combine, words, allowance):
-            if (wrong := test([self._levels[column] for column in faces.T], states)).any():
-                return tuple(faces[wrong.argmax()].tolist())
+        with progress(f"sets of {size} columns", face_count(len(items), self._depth, size)) as advance:
+            for faces, states in walk_faces(items, self._depth, size, combine, words, allowance):
+                advance(len(faces))
+                if (wrong := test([self._levels[column] for column in faces.T], states)).any():
+                    return tuple(faces[wrong.argmax()].tolist())
         return None
 
     @cached_property
@@ -208,14 +212,15 @@ def climb(
 ) -> tuple[int, Face | None]:
     """The largest size up to ``top`` proven free of failures, and the first failure above it, if found."""
     allowance = Allowance(MAX_WORK if required is None else MAX_WORK_ON_REQUEST)
-    for size in range(1, top + 1):
-        if size - 1 == required:
-            allowance = Allowance(GLANCE_WORK)
-        try:
-            if (face := first_failure(size, allowance)) is not None:
-                return size - 1, face
-        except OutOfWork:
-            return size - 1, None
+    with progress("strength"):
+        for size in range(1, top + 1):
+            if size - 1 == required:
+                allowance = Allowance(GLANCE_WORK)
+            try:
+                if (face := first_failure(size, allowance)) is not None:
+                    return size - 1, face
+            except OutOfWork:
+                return size - 1, None
     return top, None
 
 

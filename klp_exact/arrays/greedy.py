@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpz_poly
 from numpy.typing import NDArray
 
+from klp_exact._progress import progress
 from klp_exact.arrays.linear import linear_strength
 from klp_exact.errors import LimitError
 from klp_exact.families.field import Elements, Field
@@ -54,24 +55,26 @@ def greedy_generator(field: Field, n: int, r: int, t: int, *, max_work: int = MA
     weights: NDArray[Any] = np.zeros(1, dtype=np.min_scalar_type(2 * far))
     numbers = np.zeros((n, r), dtype=np.int64)
     work = 0
-    for block in range(n):
-        # The least weight in each coset of the span of this block's vectors so far.
-        nearest = weights
-        for depth in range(1, r + 1):
-            number = int((nearest > t - depth).argmax()) or len(weights)
-            size = len(weights) * (q if number == len(weights) else 1)
-            work += field.e * field.p.bit_length() * (size + 20_000)
-            if size > MAX_TABLE or work > max_work:
-                raise LimitError(
-                    f"the greedy construction lists all rows' vectors; it stops at {MAX_TABLE} of them, "
-                    f"or {max_work} steps"
+    with progress("blocks", n) as advance:
+        for block in range(n):
+            # The least weight in each coset of the span of this block's vectors so far.
+            nearest = weights
+            for depth in range(1, r + 1):
+                number = int((nearest > t - depth).argmax()) or len(weights)
+                size = len(weights) * (q if number == len(weights) else 1)
+                work += field.e * field.p.bit_length() * (size + 20_000)
+                if size > MAX_TABLE or work > max_work:
+                    raise LimitError(
+                        f"the greedy construction lists all rows' vectors; it stops at {MAX_TABLE} of them, "
+                        f"or {max_work} steps"
+                    )
+                weights, nearest = (
+                    np.pad(a, (0, size - len(a)), constant_values=far) for a in (weights, nearest)
                 )
-            weights, nearest = (
-                np.pad(a, (0, size - len(a)), constant_values=far) for a in (weights, nearest)
-            )
-            numbers[block, depth - 1] = number
-            nearest = _least_along(field, nearest, number)
-            weights = np.minimum(weights, nearest + depth)
+                numbers[block, depth - 1] = number
+                nearest = _least_along(field, nearest, number)
+                weights = np.minimum(weights, nearest + depth)
+            advance()
     return _vectors(numbers, q, _digits_above(q, len(weights) - 1))
 
 

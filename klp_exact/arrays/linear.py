@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
+from klp_exact._progress import progress
 from klp_exact.errors import InputError, LimitError
 from klp_exact.families.field import Field
 
@@ -84,17 +85,18 @@ class _Search:
         """Whether the search ended within its work."""
         pending = [{0: _Batch(np.zeros((1, 0), np.uint16), self.blocks[None])}] if self.limit else []
         try:
-            while pending:
-                merged = self._next_block(pending.pop())
-                if sum(batch.blocks.size for batch in merged.values()) <= _BATCH_ENTRIES:
-                    pending += [merged] if merged else []
-                    continue
-                for total, (depths, blocks) in merged.items():
-                    step = max(1, _BATCH_ENTRIES // (4 * blocks[0].size))
-                    pending += [
-                        {total: _Batch(depths[i : i + step], blocks[i : i + step])}
-                        for i in range(0, len(blocks), step)
-                    ]
+            with progress("independence of the generators"):
+                while pending:
+                    merged = self._next_block(pending.pop())
+                    if sum(batch.blocks.size for batch in merged.values()) <= _BATCH_ENTRIES:
+                        pending += [merged] if merged else []
+                        continue
+                    for total, (depths, blocks) in merged.items():
+                        step = max(1, _BATCH_ENTRIES // (4 * blocks[0].size))
+                        pending += [
+                            {total: _Batch(depths[i : i + step], blocks[i : i + step])}
+                            for i in range(0, len(blocks), step)
+                        ]
         except _OutOfWorkError:
             return False
         return True

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
+from klp_exact._progress import progress
 from klp_exact.arrays.net import Net, NetWitness, leading
 from klp_exact.arrays.net_cells import Cells, locate
 from klp_exact.errors import InputError, LimitError
@@ -114,8 +115,9 @@ def _search(cells: Cells, base: int, m: int, *, certain: bool) -> tuple[int, Net
 
     # Going down, a level that fails is left at its first bad box, so only one is counted in full.
     strength = m
-    while strength and next(uneven(strength), None):
-        strength -= 1
+    with progress("counting points in boxes"):
+        while strength and next(uneven(strength), None):
+            strength -= 1
     needed = base ** max(m - strength - 1, 0)
     for shape, boxes in uneven(strength + 1) if strength < m else ():
         sure = np.ones(size, bool)

@@ -8,6 +8,7 @@ from math import ceil, prod
 from typing import Any
 
 from klp_exact._digits import brief, decimal
+from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.arrays.constructions import prime_power_factors
 from klp_exact.arrays.greedy import ball, greedy_generator, guaranteed_dimension
@@ -133,7 +134,8 @@ def bounds(q: int, n: int, r: int, t: int) -> Bounds:
     constructed, construction = _best_construction(q, n, r, t)
     program, notes = None, []
     try:
-        program = lp_bound(q, n, r, t)
+        with progress("the linear program"):
+            program = lp_bound(q, n, r, t)
     except LimitError as error:
         notes.append(f"The linear program is left out: {error}.")
     return Bounds(

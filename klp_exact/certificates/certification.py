@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from klp_exact._arguments import seconds
 from klp_exact._files import StrPath, replacing
+from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.certificates.encoding import Draft
 from klp_exact.certificates.explicit import ExplicitDraft
@@ -93,8 +94,9 @@ def certify(
 
 
 def _explicit(family: Family, budget: float) -> Certificate:
-    explicit = ExplicitDraft(family)
-    explicit.add_analysis(Budget(budget, repeatable=True))
+    with progress("evidence"):
+        explicit = ExplicitDraft(family)
+        explicit.add_analysis(Budget(budget, repeatable=True))
     draft = explicit.draft
     try:
         return checked(draft)
@@ -110,7 +112,8 @@ def _explicit(family: Family, budget: float) -> Certificate:
 
 def checked(draft: Draft) -> Certificate:
     data = draft.encode()
-    verdict = check_bytes(data, "the certificate")
+    with progress("checking the certificate"):
+        verdict = check_bytes(data, "the certificate")
     if verdict.verdict == "past a limit":
         raise LimitError(f"the certificate would be past the checker's limits: {verdict.reason}")
     if verdict.verdict != "verified":

@@ -9,6 +9,7 @@ import numpy as np
 from flint import nmod_mat
 
 from klp_exact._digits import brief, decimal
+from klp_exact._guard import guarded
 from klp_exact.certificates.encoding import (
     Draft,
     Json,
@@ -154,8 +155,13 @@ class ExplicitDraft:
         """A prime modulo which the vectors are independent: 2 if possible, which is quickest to check."""
         if known and (known == 2 or len(vectors) * self._space.size > _MAX_RANK_TEST_ENTRIES):
             return known
-        rows = blocks.to_flint(blocks.from_sparse_rows(vectors, self._space.size))
-        return next(p for p in chain([2, 3], large_primes()) if nmod_mat(rows, p).rank() == len(vectors))
+
+        def search() -> int:
+            rows = blocks.to_flint(blocks.from_sparse_rows(vectors, self._space.size))
+            return next(p for p in chain([2, 3], large_primes()) if nmod_mat(rows, p).rank() == len(vectors))
+
+        entries = len(vectors) * self._space.size
+        return guarded(search, seconds=entries * len(vectors) / 1e9, size=32 * entries)
 
     def _add_c4(self, analysis: Analysis) -> None:
         if (search := self._run.c4) and analysis.c4:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from klp_exact import checker
 from klp_exact._files import StrPath
+from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.errors import InputError
 
@@ -79,7 +80,12 @@ def verify(*paths: StrPath, matrix: MatrixLike | None = None) -> Verification:
             tie += ", with each column's denominators cleared"
         expected = (blocks.sparse_rows(entries), entries.shape[1], tie)
     names = [os.fspath(path) for path in paths]
-    return Verification(tuple(_judge(name, partial(checker.read, name), expected) for name in names))
+    verdicts = []
+    with progress("certificates", len(names) if len(names) > 1 else None) as advance:
+        for name in names:
+            verdicts.append(_judge(name, partial(checker.read, name), expected))
+            advance()
+    return Verification(tuple(verdicts))
 
 
 def check_bytes(data: bytes, name: str) -> FileVerdict:

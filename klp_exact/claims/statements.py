@@ -9,6 +9,7 @@ from flint import fmpq
 
 from klp_exact._arguments import seconds
 from klp_exact._digits import brief, decimal
+from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.claims.evaluation import Interval, Value, point
 from klp_exact.claims.predicates import Predicate, Statement, predicate
@@ -206,21 +207,23 @@ class Claim:
 
     def run(self) -> ClaimResult:
         checked, counterexample, undecided, routes = 0, None, [], set()
-        for parameters in self._grid:
-            instance = _Instance(parameters, partial(self._build, parameters), **self._options)
-            try:
-                outcome = self._outcome(instance)
-            except _Unavailable as reason:
-                undecided.append({"parameters": parameters, "reason": str(reason)})
-                continue
-            except KLPError as error:
-                raise type(error)(f"the claim at {_listing(parameters)}: {error}") from error
-            finally:
-                routes |= {instance.route} if instance.route else set()
-            checked += outcome is not None
-            if outcome is False:
-                counterexample = {"parameters": parameters, "values": instance.values}
-                break
+        with progress("instances", len(self._grid)) as advance:
+            for parameters in self._grid:
+                instance = _Instance(parameters, partial(self._build, parameters), **self._options)
+                try:
+                    outcome = self._outcome(instance)
+                except _Unavailable as reason:
+                    undecided.append({"parameters": parameters, "reason": str(reason)})
+                    continue
+                except KLPError as error:
+                    raise type(error)(f"the claim at {_listing(parameters)}: {error}") from error
+                finally:
+                    routes |= {instance.route} if instance.route else set()
+                    advance()
+                checked += outcome is not None
+                if outcome is False:
+                    counterexample = {"parameters": parameters, "values": instance.values}
+                    break
         where = self._where.text if self._where else None
         if not checked and not undecided:
             raise InputError(f"no instance of the grid meets the condition {where}")

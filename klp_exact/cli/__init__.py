@@ -1,14 +1,18 @@
 """The ``klp`` command: arguments and rendering, no mathematics."""
 
+import errno
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import NoReturn
 
 import click
 
 from klp_exact import __version__
+from klp_exact._limits import checked_bytes, checked_seconds, limits
+from klp_exact._processes import CAN_FORK
 from klp_exact.errors import KLPError, LimitError
 
 # name: (module that defines ``<name>_command``, summary). Loading on demand keeps ``klp --help`` quick.
@@ -30,6 +34,9 @@ _COMMANDS = {
 }
 
 
+_SetCaps = Callable[[float | None, int | None], None]
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -48,7 +55,10 @@ class _LazyGroup(click.Group):
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="klp")
-def klp() -> None:
+@click.option("--timeout", type=float, metavar="SECONDS", help="Stop after this long, with exit status 3.")
+@click.option("--memory", metavar="SIZE", help="Stop when a process holds more than this, such as 2G.")
+@click.pass_obj
+def klp(set_caps: _SetCaps, timeout: float | None, memory: str | None) -> None:
     """Exact linear algebra for the Kuperberg-Lovett-Peled theorem.
 
     \b
@@ -57,12 +67,26 @@ def klp() -> None:
 
     Exit status: 0 done or holds, 1 refuted, 2 bad input, 3 past a limit or undecided, 130 interrupted.
     """
+    set_caps(
+        None if timeout is None else checked_seconds("--timeout", timeout),
+        None if memory is None else checked_bytes("--memory", memory),
+    )
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status. A command returns its status, or None for 0."""
+    """Run one command in this process and return its exit status."""
+    return _run(arguments, None)
+
+
+def _run(arguments: Sequence[str] | None, set_caps: _SetCaps | None) -> int:
+    """A command returns its status, or None for 0. Without ``set_caps``, this process keeps its own caps."""
     try:
-        status = klp.main(arguments, prog_name="klp", standalone_mode=False)
+        with ExitStack() as caps:
+
+            def keep_caps(seconds: float | None, memory: int | None) -> None:
+                caps.enter_context(limits(seconds=seconds, memory=memory))
+
+            status = klp.main(arguments, prog_name="klp", standalone_mode=False, obj=set_caps or keep_caps)
     except click.ClickException as error:
         error.show()
         return 2
@@ -72,6 +96,11 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _fail("out of memory", 3)
     except KLPError as error:
         return _fail(str(error), 3 if isinstance(error, LimitError) else 2)
+    except (ImportError, OSError) as error:
+        # Under a cap on the address space, the loader is often the first to be refused.
+        if getattr(error, "errno", None) != errno.ENOMEM and "failed to map segment" not in str(error):
+            raise
+        return _fail("out of memory", 3)
     return int(status or 0)
 
 
@@ -86,10 +115,18 @@ def main() -> NoReturn:
         # The paper's symbols must not crash a terminal that cannot show them.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
+    if CAN_FORK:
+        from klp_exact.cli.supervisor import supervise
+
+        supervise(_run_and_flush)
+    sys.exit(_run_and_flush(None))
+
+
+def _run_and_flush(set_caps: _SetCaps | None) -> int:
     try:
-        status = run()
+        status = _run(None, set_caps)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
-    sys.exit(status)
+    return status

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from klp_exact._guard import guarded
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.search.vectors import orbit_labels, orbit_representatives
@@ -157,12 +158,17 @@ def _bliss(kinds: Indices, sources: Indices, targets: Indices, colours: Dense) -
     pairs = np.stack([sources, targets], axis=1).astype(np.int64)
     below = np.arange((layers - 1) * size)
     edges = [pairs[edge_codes >> k & 1 == 1] + k * size for k in range(layers)]
-    ends = np.concatenate([*edges, np.stack([below, below + size], axis=1)]).T.tolist()
-    graph = igraph.Graph(n=layers * size)
-    graph.add_edges(zip(*ends, strict=True))
-    vertex_colours = (_labels(kinds) + size * np.arange(layers)[:, None]).ravel().tolist()
-    found = graph.automorphism_group(sh="fsm", color=vertex_colours)
-    return [np.array(images[:size], dtype=np.intp) for images in found]
+
+    def search() -> list[Indices]:
+        ends = np.concatenate([*edges, np.stack([below, below + size], axis=1)]).T.tolist()
+        graph = igraph.Graph(n=layers * size)
+        graph.add_edges(zip(*ends, strict=True))
+        vertex_colours = (_labels(kinds) + size * np.arange(layers)[:, None]).ravel().tolist()
+        found = graph.automorphism_group(sh="fsm", color=vertex_colours)
+        return [np.array(images[:size], dtype=np.intp) for images in found]
+
+    # BLISS has no useful bound on its time, so only a small graph is searched in place.
+    return guarded(search, seconds=(len(pairs) + size) * layers / 1e5, size=200 * len(pairs) * layers)
 
 
 def _labels(values: Dense) -> Indices:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from flint import fmpq_mat, fmpz, nmod_mat
 
+from klp_exact._guard import guarded
 from klp_exact.conditions.space import Space
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
@@ -20,9 +22,16 @@ def projector_coefficients(space: Space, points: Sequence[int] | Indices) -> tup
         return np.zeros((space.dimension, len(points)), dtype=np.int64), 1
     gram = blocks.multiply(blocks.transpose(space.basis), space.basis)
     targets = blocks.transpose(space.basis[np.asarray(points, dtype=np.intp)])
-    solution = fmpq_mat(blocks.to_flint(gram)).solve(fmpq_mat(blocks.to_flint(targets)))
-    numerators, denominator = solution.numer_denom()
-    return blocks.from_flint(numerators), int(denominator)
+
+    def solve() -> tuple[Dense, int]:
+        solution = fmpq_mat(blocks.to_flint(gram)).solve(fmpq_mat(blocks.to_flint(targets)))
+        numerators, denominator = solution.numer_denom()
+        return blocks.from_flint(numerators), int(denominator)
+
+    # Each entry of the answer can have about r times the bits of the Gram matrix.
+    r, words = space.dimension, 1 + blocks.largest(gram).bit_length() / 64
+    seconds = r**3 * words * (1 + words * len(points)) / 1e8
+    return guarded(solve, seconds=seconds, size=int(r * r * words * (64 + 8 * len(points))))
 
 
 def projector_rows(space: Space, points: Sequence[int] | Indices) -> tuple[Dense, int]:
@@ -53,12 +62,11 @@ class ModularProjector:
         while True:
             prime = _previous_prime(prime)
             right = _residues(spanning, prime)
-            gram = nmod_mat(blocks.to_flint(blocks.multiply(right.T, right)), prime)
+            gram, r = blocks.multiply(right.T, right), right.shape[1]
             try:
-                entries = gram.inv().entries()
+                inverse = guarded(partial(_inverse, gram, prime), seconds=r**3 / 1e9, size=64 * r * r)
             except ZeroDivisionError:
                 continue
-            inverse = np.array(list(map(int, entries)), dtype=np.int64).reshape(right.shape[1], -1)
             return cls(blocks.multiply(right, inverse) % prime, right, prime)
 
     @staticmethod
@@ -72,6 +80,11 @@ class ModularProjector:
 
     def entries(self) -> Dense:
         return np.asarray(blocks.multiply(self.left, self.right.T) % self.prime)
+
+
+def _inverse(square: Block, prime: int) -> Dense:
+    entries = nmod_mat(blocks.to_flint(square), prime).inv().entries()
+    return np.array(list(map(int, entries)), dtype=np.int64).reshape(square.shape[0], -1)
 
 
 def _uses_perp(space: Space) -> bool:

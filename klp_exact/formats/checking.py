@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.arrays.designs import DesignCheck, check_design
 from klp_exact.arrays.strength import ArrayCheck, check_array
@@ -102,14 +103,17 @@ def check_file(
         lists = read_designs(path, format=format)
         designs = tuple(check_design(design, strength=strength, v=v) for design in lists.designs)
         return FileCheck(lists.name, lists.format, tuple(lists.notes), designs=designs)
-    file = read_arrays(path, format=format, **layout)
+    with progress("reading"):
+        file = read_arrays(path, format=format, **layout)
     if isinstance(levels, Iterable) and iter(levels) is levels:  # every array needs them
         levels = tuple(levels)
     arrays = []
-    for number, array in enumerate(file.arrays, 1):
-        try:
-            arrays.append(check_array(array, depth=depth, strength=strength, levels=levels))
-        except InputError as error:
-            where = f"{file.name}, array {number}" if len(file.arrays) > 1 else file.name
-            raise InputError(f"{where}: {error}") from None
+    with progress("arrays", len(file.arrays) if len(file.arrays) > 1 else None) as advance:
+        for number, array in enumerate(file.arrays, 1):
+            try:
+                arrays.append(check_array(array, depth=depth, strength=strength, levels=levels))
+            except InputError as error:
+                where = f"{file.name}, array {number}" if len(file.arrays) > 1 else file.name
+                raise InputError(f"{where}: {error}") from None
+            advance()
     return FileCheck(file.name, file.format, tuple(file.notes), arrays=tuple(arrays))

@@ -1,11 +1,14 @@
 """Linear programs in floating point. Their answers are hints, which callers round and then check exactly."""
 
+import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from klp_exact._guard import guarded
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense
 from klp_exact.search.budget import Budget
@@ -44,10 +47,23 @@ def _solve(columns: Block, target: Dense, budget: Budget, *, whole: bool) -> Any
 
     rows = blocks.to_sparse(columns).astype(float).T
     equations = sparse.hstack([rows, -rows])
-    budget.spend((5000 + equations.nnz + rows.shape[0] ** 3 / 100) * (200 if whole else 1))
+    work = (5000 + equations.nnz + rows.shape[0] ** 3 / 100) * (200 if whole else 1)
+    budget.spend(work)
     options: Any = {"mip_max_nodes": _MAX_NODES} if whole else {}
     if not budget.repeatable:
         options["time_limit"] = max(0.01, budget.seconds_left)
     cost, right = np.ones(equations.shape[1]), target.astype(float)
-    result = linprog(cost, A_eq=equations, b_eq=right, integrality=1 if whole else None, options=options)
+    caller = os.getpid()
+
+    def solve() -> Any:
+        return linprog(cost, A_eq=equations, b_eq=right, integrality=1 if whole else None, options=options)
+
+    def solve_anywhere() -> Any:
+        if os.getpid() == caller:
+            return solve()
+        # HiGHS keeps a pool of threads for each calling thread, and a fork loses them.
+        with ThreadPoolExecutor(1) as fresh:
+            return fresh.submit(solve).result()
+
+    result = guarded(solve_anywhere, seconds=4 * work / 1e6, size=200 * equations.nnz)
     return result if result.x is not None and np.isfinite(result.x).all() else None

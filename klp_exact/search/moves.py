@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from flint import nmod_mat
 
+from klp_exact._guard import guarded
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.modular import leading_columns
@@ -21,8 +22,16 @@ _WINDOW = 30
 def lll(rows: Block, budget: Budget) -> Dense:
     """An LLL-reduced basis of the lattice of independent rows."""
     count, length = rows.shape
-    budget.spend(count**2 * length * (4 + blocks.largest(rows).bit_length()) / 100)
-    return blocks.from_flint(blocks.to_flint(rows).lll()) if count > 1 else blocks.dense(rows)
+    cost = count**2 * length * (4 + blocks.largest(rows).bit_length()) / 100
+    budget.spend(cost)
+    if count <= 1:
+        return blocks.dense(rows)
+    # LLL can take several times its usual cost.
+    return guarded(
+        lambda: blocks.from_flint(blocks.to_flint(rows).lll()),
+        seconds=4 * cost / 1e6,
+        size=64 * count * length,
+    )
 
 
 def similar_rows_together(matrix: Block, random: np.random.Generator) -> Indices:
@@ -37,9 +46,14 @@ def similar_rows_together(matrix: Block, random: np.random.Generator) -> Indices
 def circuits(matrix: Block, order: Indices, below: int, budget: Budget) -> list[Vector]:
     """Relations of ℓ1 norm under ``below`` that write a row in the first independent rows of ``order``."""
     length, rank = matrix.shape
-    budget.spend(length * rank * (0.4 + rank / 1500) + length**2 / 50)
-    echelon, found = nmod_mat(blocks.to_flint(blocks.transpose(matrix[order])), _CIRCUIT_PRIME).rref()
-    residues = np.fromiter(map(int, echelon.entries()), dtype=np.int64).reshape(rank, length)[:found]
+    cost = length * rank * (0.4 + rank / 1500)
+    budget.spend(cost + length**2 / 50)
+
+    def echelon_form() -> Dense:
+        echelon, found = nmod_mat(blocks.to_flint(blocks.transpose(matrix[order])), _CIRCUIT_PRIME).rref()
+        return np.fromiter(map(int, echelon.entries()), dtype=np.int64).reshape(rank, length)[:found]
+
+    residues = guarded(echelon_form, seconds=cost / 1e6, size=64 * length * rank)
     pivots = leading_columns(residues)
     others = np.delete(np.arange(length), pivots)
     half = _CIRCUIT_PRIME // 2

@@ -2,6 +2,7 @@
 
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
+from klp_exact._progress import progress
 from klp_exact.claims.paper.report import LemmaReport
 from klp_exact.errors import InputError, LimitError
 
@@ -26,10 +27,11 @@ def lemmas(q: int, n: int, r: int, t: int) -> LemmaReport:
             f"the steps list all of X, so |X| = q^(nr) must be at most {MAX_POINTS}, "
             f"found {brief(q)}^{brief(n * r)}"
         )
-    # These load sympy and scipy, which a refusal should not wait for.
-    from klp_exact.claims.paper.errata import errata
-    from klp_exact.claims.paper.objects import PaperObjects
-    from klp_exact.claims.paper.steps import check_steps
+    with progress("the paper's proof"):
+        # These load sympy and scipy, which a refusal should not wait for.
+        from klp_exact.claims.paper.errata import errata
+        from klp_exact.claims.paper.objects import PaperObjects
+        from klp_exact.claims.paper.steps import check_steps
 
-    paper = PaperObjects(q, n, r, t)
-    return LemmaReport(paper.parameters, check_steps(paper), errata(paper))
+        paper = PaperObjects(q, n, r, t)
+        return LemmaReport(paper.parameters, check_steps(paper), errata(paper))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from klp_exact._progress import progress
 from klp_exact.claims.paper import arrays, conditions, estimates, lemma3, lemma4
 from klp_exact.claims.paper.objects import PaperObjects
 from klp_exact.claims.paper.refutation import Refutation, Witness, require
@@ -71,20 +72,22 @@ _FOR_ALL_PARAMETERS: dict[str, Callable[[PaperObjects, Formulas], Witness]] = {
 def check_steps(paper: PaperObjects, formulas: Formulas | None = None) -> tuple[Step, ...]:
     """Run every check. Each stands alone, except that the citation needs its hypotheses."""
     done: dict[str, Step] = {}
-    for id, (statement, used) in OUTLINE.items():
-        rests_on = tuple(used.split())
-        status: Status
-        try:
-            if id in _ON_THE_INSTANCE:
-                status, witness = "checked", _ON_THE_INSTANCE[id](paper)
-            elif id in _FOR_ALL_PARAMETERS:
-                witness = _FOR_ALL_PARAMETERS[id](paper, formulas or Formulas())
-                status = "checked" if witness["open"] else "proved"
-            else:
-                failed = [name for name in rests_on if done[name].status == "refuted"]
-                require(not failed, "the theorem's hypotheses hold", conditions=failed)
-                status, witness = "cited", {"source": "Kuperberg, Lovett and Peled, Theorem 2.4"}
-        except Refutation as refutation:
-            status, witness = "refuted", refutation.witness
-        done[id] = Step(id, statement, status, witness, rests_on)
+    with progress("steps", len(OUTLINE)) as advance:
+        for id, (statement, used) in OUTLINE.items():
+            rests_on = tuple(used.split())
+            status: Status
+            try:
+                if id in _ON_THE_INSTANCE:
+                    status, witness = "checked", _ON_THE_INSTANCE[id](paper)
+                elif id in _FOR_ALL_PARAMETERS:
+                    witness = _FOR_ALL_PARAMETERS[id](paper, formulas or Formulas())
+                    status = "checked" if witness["open"] else "proved"
+                else:
+                    failed = [name for name in rests_on if done[name].status == "refuted"]
+                    require(not failed, "the theorem's hypotheses hold", conditions=failed)
+                    status, witness = "cited", {"source": "Kuperberg, Lovett and Peled, Theorem 2.4"}
+            except Refutation as refutation:
+                status, witness = "refuted", refutation.witness
+            done[id] = Step(id, statement, status, witness, rests_on)
+            advance()
     return tuple(done.values())
