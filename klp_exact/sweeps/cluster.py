@@ -68,7 +68,16 @@ class ClusterExecutor:
             submit(1)
 
     def close(self) -> None:
-        self._client.close()
+        # A client that is closed while it tries to reconnect logs a traceback, which says nothing new.
+        def has_no_traceback(record: logging.LogRecord) -> bool:
+            return not record.exc_info
+
+        logger = logging.getLogger("distributed.client")
+        logger.addFilter(has_no_traceback)
+        try:
+            self._client.close()
+        finally:
+            logger.removeFilter(has_no_traceback)
 
 
 def _distributed() -> ModuleType:

@@ -1,8 +1,10 @@
 """The file that holds each result from the moment it arrives."""
 
 import codecs
+import itertools
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import FileIO
@@ -14,6 +16,7 @@ from klp_exact.errors import InputError
 from klp_exact.sweeps.records import FORMAT, Record, checked, identity
 
 _LINE_START = f'{{"format": "{FORMAT}"'.encode()
+_STRING = re.compile(rb'"(?:[^"\\]|\\.)*+"?')
 _WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 
 
@@ -39,7 +42,7 @@ class Journal:
         if not lines and data.strip():
             raise InputError(f"{path}: not a sweep's journal, found zero bytes only")
         self._unended = bool(self.records) and data[self._end - 1] not in b"\r\n"
-        self._torn = _is_torn(data[self._end :].strip()) and bool(data[self._end :].strip())
+        self._torn = _is_torn(data[self._end :].strip())
 
     def _read(self, text: bytes, where: str, family: str, method: str) -> None:
         try:
@@ -135,11 +138,8 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _is_torn(text: bytes) -> bool:
-    """Whether this is the start of a line that a sweep was writing, with no whole object in it."""
-    if not (text.startswith(_LINE_START) or _LINE_START.startswith(text)):
+    """Whether it is the start of a line that a sweep was writing: ASCII, its first brace still open."""
+    if not text or not text.isascii() or not (text.startswith(_LINE_START) or _LINE_START.startswith(text)):
         return False
-    try:
-        json.JSONDecoder().raw_decode(text.decode(errors="replace"))
-    except (ValueError, RecursionError):
-        return True
-    return False
+    braces = re.findall(rb"[{}]", _STRING.sub(b"", text))
+    return all(itertools.accumulate(1 if brace == b"{" else -1 for brace in braces))

@@ -56,6 +56,7 @@ REFUSED = {
     "one JSON object": b"my notes",
     "line 1: a sweep's line is": V1[:50] + b"\n" + V1,
     "line 2: a sweep's line is": b"\n" + V1.replace(b"\n", b""),
+    "line 3: a sweep's line is": V1.strip()[:-1] + b",}",
     "not a sweep's line": b'{"family": "oa"}\n',
     "has version 2": V1.replace(b'"version": 1', b'"version": 2'),
     "UTF-16": V1.decode().encode("utf-16"),

@@ -1,0 +1,110 @@
+import json
+import signal
+import socket
+import subprocess
+
+import psutil
+import pytest
+from support import klp
+
+from klp_exact import verify
+
+dask = pytest.importorskip("dask", reason="the dask extra is not installed")
+distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+
+# Dask opens an HTTP port for its health checks even without a dashboard; that stays on loopback too.
+NODE = """
+import asyncio, sys
+from distributed import Scheduler, Worker
+
+async def main():
+    loopback = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    node = Worker(sys.argv[1], nthreads=1, **loopback) if sys.argv[1:] else Scheduler(port=0, **loopback)
+    async with node:
+        print(node.address, flush=True)
+        await node.finished()
+
+asyncio.run(main())
+"""
+
+
+def start_node(rig, *arguments):
+    node = rig.start("-c", NODE, *arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+    node.address = node.stdout.readline().strip()
+    assert node.address.startswith("tcp://127.0.0.1:")
+    return node
+
+
+def start_sweep(rig, address, n, *more):
+    return rig.start(
+        *("-m", "klp_exact", *rig.words(n, "--scheduler", address, "--json", *more)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+def computing(rig, n):
+    rig.until(lambda: n in rig.runs())
+    return psutil.Process(next(pid for m, pid, _ in rig.started() if m == n))
+
+
+def test_a_sweep_outlives_a_worker(rig, tmp_path):
+    address = start_node(rig).address
+    workers = {node.pid: node for node in (start_node(rig, address), start_node(rig, address))}
+    rig.order(3, "hold")
+    rig.order(4, "crash")
+    process = start_sweep(rig, address, "1..4", "--certificates", tmp_path / "proofs", "--jobs", 2)
+    held = computing(rig, 3)
+    rig.until(lambda: len(rig.saved()) == 3)
+    workers[held.parent().ppid()].kill()
+    rig.until_gone([held])
+    rig.release(3)
+    assert json.loads(process.communicate(timeout=120)[0])["computed"] == 4
+    assert process.returncode == 3
+    assert rig.saved() == [(1, "ok"), (2, "ok"), (3, "ok"), (4, "crashed")]
+    assert rig.runs() == [1, 2, 3, 3, 4]
+    assert verify(tmp_path / "proofs" / "oa-q2-n3-t1.json").verdict == "verified"
+
+
+def test_faults_of_a_cluster(rig):
+    scheduler = start_node(rig)
+    start_node(rig, scheduler.address)
+    words = rig.words("1", "--scheduler", scheduler.address)
+    with distributed.Client(scheduler.address, set_as_default=False) as client:
+        for change, message in [
+            ("import klp_exact; klp_exact.__version__ = '0.0.1'", "has klp_exact 0.0.1"),
+            ("import sys; sys.modules['klp_exact'] = None", "cannot import klp_exact"),
+        ]:
+            client.run(exec, change, {})
+            outcome = klp(*words)
+            assert outcome.status == 2 and message in outcome.stderr
+            assert not rig.file.exists()
+        client.run(exec, "import sys; [sys.modules.pop(m) for m in list(sys.modules) if 'klp_' in m]", {})
+
+    rig.order(1, "flint")
+    process = start_sweep(rig, scheduler.address, "1")
+    busy = computing(rig, 1)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
+    rig.until_gone([busy])
+
+    rig.order(2, "flint")
+    process = start_sweep(rig, scheduler.address, "2")
+    busy = computing(rig, 2)
+    scheduler.kill()
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 2 and "lost the Dask scheduler" in errors and "Traceback" not in errors
+    assert rig.saved() == []
+    rig.until_gone([busy])
+
+
+def test_a_scheduler_that_cannot_be_reached(rig):
+    with socket.socket() as spare:
+        spare.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{spare.getsockname()[1]}"
+    with dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}):
+        outcome = klp(*rig.words("1", "--scheduler", address))
+    assert outcome.status == 2 and f"cannot reach a Dask scheduler at '{address}'" in outcome.stderr
+    assert not rig.file.exists()
