@@ -10,7 +10,7 @@ from klp_exact.conditions.results import vector_json
 from klp_exact.conditions.space import Space
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block
-from klp_exact.linalg.modular import solve_square
+from klp_exact.linalg.native import solve_square
 from klp_exact.linalg.solving import solve_rows
 from klp_exact.search.vectors import Norm, Vector
 

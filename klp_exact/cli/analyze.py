@@ -7,6 +7,8 @@ import click
 from klp_exact.cli.families import FAMILY_HELP, Command, family_argument
 from klp_exact.cli.output import json_option, show
 from klp_exact.conditions.analysis import METHODS, Method, analyze
+from klp_exact.conditions.lattice import analyze_lattice
+from klp_exact.errors import InputError
 from klp_exact.families import Family
 
 budget_option = click.option(
@@ -33,12 +35,18 @@ def method_option(default: Method) -> Callable[[Command], Command]:
 @family_argument
 @method_option("auto")
 @budget_option
+@click.option(
+    "--lattice-only", is_flag=True, help="Only dim V, the Smith form and c1: generic, in flat memory."
+)
 @json_option
-def analyze_command(family: Family, method: Method, budget: float, as_json: bool) -> None:
+def analyze_command(family: Family, method: Method, budget: float, lattice_only: bool, as_json: bool) -> None:
     """dim V, the Smith form, conditions (C1)-(C5) and the least constants of a family.
 
     \b
     Example:
       klp analyze ooa -q 2 -n 3 -r 2 -t 3 --method generic
     """
-    show(analyze(family, method=method, budget=budget), as_json=as_json)
+    if lattice_only and method == "structured":
+        raise InputError("--lattice-only works from the matrix, so it does not go with --method structured")
+    result = analyze_lattice(family) if lattice_only else analyze(family, method=method, budget=budget)
+    show(result, as_json=as_json)

@@ -1,6 +1,7 @@
 """The conditions (C1)–(C5) of the KLP theorem, and their least constants."""
 
 from klp_exact.conditions.analysis import Analysis, analyze
+from klp_exact.conditions.lattice import LatticeAnalysis, analyze_lattice
 from klp_exact.conditions.results import Condition, Constant, Decoders
 from klp_exact.conditions.witnesses import WitnessCheck, check_basis, check_decoders, check_perp_basis
 
@@ -9,8 +10,10 @@ __all__ = [
     "Condition",
     "Constant",
     "Decoders",
+    "LatticeAnalysis",
     "WitnessCheck",
     "analyze",
+    "analyze_lattice",
     "check_basis",
     "check_decoders",
     "check_perp_basis",

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from klp_exact._arguments import seconds
 from klp_exact._digits import brief, decimal
 from klp_exact._report import Report, Table
-from klp_exact.conditions.results import Condition, Constant, Decoders
+from klp_exact.conditions.results import Condition, Constant, Decoders, smith_json, smith_text
 from klp_exact.conditions.threshold import rounded_up, threshold
 from klp_exact.errors import InputError
 from klp_exact.families import ClosedForms, Family
@@ -86,7 +86,7 @@ class Analysis(Report):
             "size_X": decimal(self.size_X),
             "dim_V": decimal(self.dim_V),
             "dim_V_perp": decimal(self.dim_V_perp),
-            "smith": {decimal(factor): decimal(times) for factor, times in self.smith.items()},
+            "smith": smith_json(self.smith),
             "lattice_equality": self.lattice_equality,
             "conditions": {name: condition.status for name, condition in self.conditions.items()},
             **{name: constant.to_json() for name, constant in self._constants().items()},
@@ -111,12 +111,11 @@ class Analysis(Report):
 
     def _tables(self) -> list[Table]:
         route = "computed from the matrix" if self.method == "generic" else "from proven formulas"
-        smith = " ".join(f"{brief(factor)}^{brief(times)}" for factor, times in self.smith.items())
         facts = [
             ("|X|", brief(self.size_X)),
             ("dim V", brief(self.dim_V)),
             ("dim V⊥", brief(self.dim_V_perp)),
-            ("Smith form", smith or "zero"),
+            ("Smith form", smith_text(self.smith)),
             ("lattice equality", "holds" if self.lattice_equality else "fails"),
         ]
         for name, condition in self.conditions.items():

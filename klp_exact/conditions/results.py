@@ -56,3 +56,11 @@ class Condition:
 def vector_json(vector: Mapping[int, int]) -> list[list[Any]]:
     """Pairs of a point's number and an entry."""
     return [[x, decimal(value)] for x, value in sorted(vector.items())]
+
+
+def smith_json(smith: Mapping[int, int]) -> dict[str, str]:
+    return {decimal(factor): decimal(times) for factor, times in smith.items()}
+
+
+def smith_text(smith: Mapping[int, int]) -> str:
+    return " ".join(f"{brief(factor)}^{brief(times)}" for factor, times in smith.items()) or "zero"

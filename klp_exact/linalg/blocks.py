@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from klp_exact._digits import brief
+from klp_exact._guard import guarded
 from klp_exact.errors import LimitError
 
 # numpy's and scipy's stubs cannot describe one value that takes these three forms.
@@ -169,7 +170,12 @@ def multiply(left: Block, right: Block) -> Block:
     if bound >= WORD or object in (left.dtype, right.dtype):
         if is_sparse(left) and 30 * left.nnz < left.shape[0] * left.shape[1]:
             return _multiply_by_rows(left, dense(right).astype(object))
-        return from_flint(to_flint(left) * to_flint(right))
+        entries, words = left.shape[0] * right.shape[1], 1 + bound.bit_length() // 60
+        return guarded(
+            lambda: from_flint(to_flint(left) * to_flint(right)),
+            seconds=entries * (3e-7 + left.shape[1] * words**1.5 * 1e-9),
+            size=8 * words * (entries + left.shape[1] * (left.shape[0] + right.shape[1])),
+        )
     if is_sparse(left) and is_sparse(right):
         return left @ right
     check_dense_size(left.shape[0], right.shape[1])
@@ -200,6 +206,8 @@ def to_flint(block: Block) -> fmpz_mat:
     rows, columns = block.shape
     check_dense_size(rows, columns)
     block = compact(block)
+    # numpy raises MemoryError where FLINT would abort, so let it ask for the memory first.
+    np.empty(rows * columns * (3 + largest(block).bit_length() // 60 if block.dtype == object else 2))
     if not is_sparse(block):
         return fmpz_mat(rows, columns, block.ravel().tolist())
     result = fmpz_mat(rows, columns)

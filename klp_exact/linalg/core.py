@@ -4,7 +4,7 @@ from math import gcd
 
 import numpy as np
 
-from klp_exact.linalg import blocks
+from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense
 from klp_exact.linalg.hermite import HermiteBasis
 from klp_exact.linalg.modular import leading_columns
@@ -50,11 +50,9 @@ def kernel(form: Dense) -> Block:
     width = form.shape[1]
     is_used = (form != 0).any(axis=0)
     used, unused = np.flatnonzero(is_used), np.flatnonzero(~is_used)
-    # FLINT's null space spans the kernel over the rationals only.
-    null_space, nullity = blocks.to_flint(form[:, used]).nullspace()
-    spanning = blocks.from_flint(null_space.transpose())[:nullity]
+    spanning = native.null_space(form[:, used])
     vectors = saturation(spanning // np.abs(np.gcd.reduce(spanning, axis=1, keepdims=True)))
-    if 1 < nullity <= _MAX_LLL_RANK:
-        vectors = blocks.from_flint(blocks.to_flint(vectors).lll())
+    if 1 < len(vectors) <= _MAX_LLL_RANK:
+        vectors = native.lll(vectors)
     units = blocks.spread_columns(blocks.identity(len(unused)), unused, width)
     return blocks.stack([blocks.spread_columns(vectors, used, width), units])

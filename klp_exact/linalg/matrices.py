@@ -58,8 +58,10 @@ def as_scaled_vector(vector: VectorLike, length: int, name: str = "vector") -> t
     entries = blocks.dense(_exact_entries(vector if is_matrix else [vector], name))
     if 1 not in entries.shape or entries.size != length:
         raise InputError(f"{name} must have {length} entries, found {' × '.join(map(str, entries.shape))}")
-    column, (denominator,) = as_scaled_columns(entries.reshape(length, 1))
-    return column.reshape(1, length), denominator
+    values = entries.ravel().tolist()
+    denominator = lcm(*(value.denominator for value in values))
+    numerators = [value.numerator * (denominator // value.denominator) for value in values]
+    return blocks.narrow(np.array([numerators], dtype=object)), denominator
 
 
 def to_flint(matrix: MatrixLike) -> fmpz_mat:
@@ -159,6 +161,8 @@ def _from_rows(rows: list[list[Any]], columns: int, name: str) -> Block:
 
 
 def _exact_number(value: Any, place: str) -> int | Fraction:
+    if type(value) is Fraction and type(value.numerator) is int and value.denominator != 1:
+        return value
     if isinstance(value, numbers.Integral | fmpz | np.bool_):
         return int(value)
     if isinstance(value, numbers.Rational | fmpq):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import count
 from math import gcd, prod
-from typing import Any
 
 import numpy as np
-from flint import fmpz, fmpz_mat, nmod_mat
+from flint import fmpz
 
-from klp_exact.linalg import blocks
-from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.linalg import blocks, native
+from klp_exact.linalg.blocks import Dense, Indices
+from klp_exact.linalg.native import rank_profile, solve_square
 from klp_exact.linalg.pivots import SMALL
 
 _SMALL_PRIMES = [p for p in range(2, 1000) if fmpz(p).is_prime()]
@@ -50,15 +50,14 @@ def modular_hermite(matrix: Dense) -> Dense:
     matrix = matrix[blocks.row_counts(matrix) > 0]
     if not len(matrix):
         return matrix
-    whole = blocks.to_flint(matrix)
     for prime in large_primes():
-        columns = rank_profile(whole, prime)
+        columns = rank_profile(matrix, prime)
         if not len(columns):
             continue
         tall = matrix[:, columns]
         rows = np.arange(len(tall))
         if len(tall) > len(columns):
-            rows = rank_profile(blocks.to_flint(tall.T), prime)
+            rows = rank_profile(tall.T, prime)
         if len(columns) == matrix.shape[1]:
             return _full_rank_hermite(tall, rows)
         relations, denominator = solve_square(tall[rows], matrix[rows])
@@ -70,26 +69,8 @@ def modular_hermite(matrix: Dense) -> Dense:
     raise AssertionError("only finitely many primes are unlucky")
 
 
-def solve_square(square: Dense, right: Block) -> tuple[Dense, int]:
-    """(Y, d) with square·Y = d·right and d ≥ 1 least."""
-    solution: Any = blocks.to_flint(square).solve(blocks.to_flint(right))
-    numerators, denominator = solution.numer_denom()
-    return blocks.from_flint(numerators), int(denominator)
-
-
 def large_primes() -> Iterator[int]:
     return (p for p in count(2**31 - 1, 2) if fmpz(p).is_prime())
-
-
-def rank_profile(matrix: fmpz_mat, prime: int) -> Indices:
-    """The first columns that are a basis of the column space modulo ``prime``."""
-    echelon, rank = nmod_mat(matrix, prime).rref()
-    columns, j = [], 0
-    for i in range(rank):
-        while not echelon[i, j]:
-            j += 1
-        columns.append(j)
-    return np.array(columns, dtype=np.intp)
 
 
 def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
@@ -99,10 +80,10 @@ def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
     L + Mℤⁿ = L as soon as, at each prime, M has all of D or more than the exponent of ℤⁿ/(L + Mℤⁿ).
     """
     square, extra = matrix[independent], np.delete(matrix, independent, axis=0)
-    D = abs(int(blocks.to_flint(square).det()))
+    D = abs(native.determinant(square))
     if len(extra):
         mixing = np.random.default_rng(0).integers(-3, 4, (len(square), len(extra)))
-        D = gcd(D, int(blocks.to_flint(blocks.subtract(square, blocks.multiply(mixing, extra))).det()))
+        D = gcd(D, native.determinant(blocks.subtract(square, blocks.multiply(mixing, extra))))
     unsettled = [p for p in _SMALL_PRIMES if D % p == 0]
     is_smooth = pow(prod(unsettled), D.bit_length(), D) == 0
     settled = 1
@@ -122,7 +103,7 @@ def _full_rank_hermite(matrix: Dense, independent: Indices) -> Dense:
     if exponent := _small_exponent(matrix[independent], D):
         form = hermite_modulo(matrix.astype(object) % exponent, exponent)
     else:
-        form = blocks.from_flint(blocks.to_flint(matrix).hnf())[: len(square)]
+        form = native.hermite(matrix)[: len(square)]
     return np.asarray(blocks.scale(form, content))
 
 

@@ -5,6 +5,7 @@ Both searches take a matrix whose first ``live`` columns may hold pivots; the ot
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import isqrt
 
 import numpy as np
 from scipy import sparse
@@ -17,8 +18,7 @@ SMALL = 2**30
 # A stage ends when its entries have grown by this factor, so that the next one chooses among all rows again.
 _GROWTH = 16
 _WORKSPACE = 30_000_000
-_ONE = np.int32(1)
-_NEVER = np.iinfo(np.int32).max
+_TIME_BITS = 36
 
 
 @dataclass(frozen=True)
@@ -87,24 +87,26 @@ def triangular_pivots(matrix: Block, live: int) -> Pivots:
 
     A row with a ±1 in a column that no earlier choice touches is a pivot. Taking the row with the fewest
     such columns leaves the most for later, and finds neighbouring points in whatever order they come.
+    Among equals, the row with the oldest columns keeps the inverse of the triangle small.
     """
     pattern = matrix if live == matrix.shape[1] else matrix[:, :live]
     # Only the positions are transposed, which is much quicker than the values.
     marks = np.ones(pattern.nnz, dtype=bool)
     by_column = sparse.csr_array((marks, pattern.indices, pattern.indptr), shape=pattern.shape).tocsc()
     row_starts, column_starts = pattern.indptr, by_column.indptr.tolist()
-    # The count of untouched columns, less one: read as unsigned, an exhausted row sorts last.
-    waiting = (np.diff(pattern.indptr) - 1).astype(np.int32)
+    # High bits: the count of untouched columns, less one, so that read as unsigned an exhausted row sorts
+    # last. Low bits: the sum of the times at which the other columns were touched.
+    waiting = (np.diff(pattern.indptr).astype(np.int64) - 1) << _TIME_BITS
     all_units = blocks.largest(pattern) == 1
     if not all_units:
         filled = np.flatnonzero(waiting >= 0)
         waiting[filled[~np.logical_or.reduceat(np.abs(pattern.data) == 1, pattern.indptr[filled])]] = -1
-    priority = waiting.view(np.uint32)
+    priority = waiting.view(np.uint64)
     untouched = np.ones(live, dtype=bool)
     rows: list[int] = []
     columns: list[int] = []
     width = matrix.shape[1] - live
-    while priority[row := int(priority.argmin())] < _NEVER and len(rows) * width < _WORKSPACE:
+    while priority[row := int(priority.argmin())] < 2**63 and len(rows) * width < _WORKSPACE:
         span = slice(row_starts[row], row_starts[row + 1])
         places = pattern.indices[span]
         is_new = untouched.take(places)
@@ -116,9 +118,10 @@ def triangular_pivots(matrix: Block, live: int) -> Pivots:
         rows.append(row)
         columns.append(min(units))
         width += len(new) - 1
+        step = np.int64(2**_TIME_BITS - len(rows))
         for j in new:
             untouched[j] = False
-            np.subtract.at(waiting, by_column.indices[column_starts[j] : column_starts[j + 1]], _ONE)
+            np.subtract.at(waiting, by_column.indices[column_starts[j] : column_starts[j + 1]], step)
     return _substitute(matrix, np.array(rows, dtype=np.intp), np.array(columns, dtype=np.intp))
 
 
@@ -130,7 +133,9 @@ def _substitute(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
     others[columns] = False
     touched = np.flatnonzero(others)
     norm = int(blocks.row_norms(chosen).max(initial=1))
-    limit = min(blocks.largest(chosen) * _GROWTH, blocks.WORD // norm)
+    # Stopping early leaves a wide matrix dense, which costs far more than longer entries do.
+    growth = 4 * _GROWTH if len(touched) < 2000 else _GROWTH**5
+    limit = min(blocks.largest(chosen) * growth, blocks.WORD // norm)
     # The narrowest type in which a row is exact if all before it are within the limit. Nothing else is kept.
     kind = next(kind for kind in (np.int16, np.int32, np.int64) if norm * limit <= np.iinfo(kind).max)
     position = np.zeros(matrix.shape[1], dtype=np.intp)
@@ -157,7 +162,9 @@ def eliminated_pivots(matrix: Block, live: int) -> Pivots:
     pattern = abs(matrix[:, :live])
     candidates = np.flatnonzero(np.asarray((pattern == 1).sum(axis=1)))
     lightest = np.argsort(np.asarray(pattern.sum(axis=1))[candidates], kind="stable")
-    rows = candidates[lightest[: max(16, min(3 * live // 2, 60_000 // max(1, live)))]]
+    # The sample's own cost, quadratic in its rows, is balanced against one pass over the whole matrix.
+    affordable = max(60_000 // max(1, live), 3 * isqrt(matrix.shape[0]))
+    rows = candidates[lightest[: max(16, min(3 * live // 2, affordable))]]
     sample = matrix[rows]
     touched = np.unique(sample.indices) if blocks.is_sparse(sample) else np.flatnonzero(sample.any(axis=0))
     work = blocks.dense(sample[:, touched])

@@ -14,7 +14,7 @@ from math import lcm
 
 import numpy as np
 
-from klp_exact.linalg import blocks, core
+from klp_exact.linalg import blocks, core, native
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.hermite import HermiteBasis, hermite_rows
 from klp_exact.linalg.modular import hermite_modulo
@@ -133,7 +133,7 @@ class Reduction:
     def rank(self) -> int:
         rows, columns = self._left.shape
         if rows and rows <= 2 * columns and not blocks.is_sparse(self._left):
-            return self._staged_rank + int(blocks.to_flint(self._left).rank())
+            return self._staged_rank + native.rank(self._left)
         return self._staged_rank + len(self._core.rows)
 
     @property
@@ -253,25 +253,14 @@ class Reduction:
         return -left[:, self._live :]
 
 
-@dataclass(frozen=True)
-class Generators:
-    """Rows of a long matrix that generate its lattice: their numbers, their entries and their reduction."""
-
-    numbers: Indices
-    rows: Block
-    reduction: Reduction
-
-
-def reduce_batches(batches: Iterable[Block], width: int) -> Generators:
-    """Reduce a matrix that comes in pieces, holding only one piece and the generators found so far."""
-    numbers, rows = np.zeros(0, dtype=np.intp), np.zeros((0, width), dtype=np.int64)
-    reduction, start = Reduction(rows), 0
+def reduce_batches(batches: Iterable[Block], width: int) -> Reduction:
+    """Reduce a matrix that comes in pieces, holding only one piece and rows that generate those before."""
+    rows = np.zeros((0, width), dtype=np.int64)
+    reduction = Reduction(rows)
     for batch in batches:
-        new = np.flatnonzero(~reduction.contains(batch))
+        new = np.flatnonzero(~reduction.contains(batch)) if rows.shape[0] else np.arange(batch.shape[0])
         if len(new):
             rows = blocks.stack([rows, batch[new]])
             reduction = Reduction(rows)
-            kept = reduction.generators()
-            numbers, rows = np.concatenate([numbers, start + new])[kept], rows[kept]
-        start += batch.shape[0]
-    return Generators(numbers, rows, reduction)
+            rows = rows[reduction.generators()]
+    return reduction

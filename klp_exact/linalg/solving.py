@@ -4,7 +4,8 @@ import numpy as np
 
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.linalg.modular import echelon_modulo, large_primes, rank_profile, solve_square
+from klp_exact.linalg.modular import echelon_modulo, large_primes
+from klp_exact.linalg.native import rank_profile, solve_square
 from klp_exact.linalg.pivots import SMALL
 from klp_exact.linalg.reduction import Reduction
 
@@ -22,8 +23,7 @@ def independent_rows(matrix: Block, generators: Indices) -> Indices:
     candidates = np.arange(matrix.shape[0]) if matrix.shape[0] * rank <= _MAX_SORTED_ENTRIES else generators
     columns = blocks.dense(blocks.transpose(matrix[candidates]))
     order = np.lexsort(-columns[::-1]) if columns.dtype != object else np.arange(len(candidates))
-    whole = blocks.to_flint(columns[:, order])
-    profiles = (rank_profile(whole, prime) for prime in large_primes())
+    profiles = (rank_profile(columns[:, order], prime) for prime in large_primes())
     return np.sort(candidates[order[next(profile for profile in profiles if len(profile) == rank)]])
 
 

@@ -11,6 +11,7 @@ import sympy
 from support import reference_values
 
 from klp_exact import analyze, families
+from klp_exact.conditions import analyze_lattice
 from klp_exact.linalg import to_numpy
 
 SEEDS = range(int(os.environ.get("KLP_FUZZ_SEEDS", 40)))
@@ -65,6 +66,15 @@ def test_reference_values(facts, disguise):
         assert (getattr(result, name).lower, getattr(result, name).upper) == (facts[name], facts[name])
     if result.size_X <= 100:
         check_witnesses(result)
+
+
+@pytest.mark.parametrize("facts", reference_values(), ids=lambda facts: facts["case"])
+def test_reference_values_in_many_batches(facts, monkeypatch):
+    family = family_of(facts["case"])
+    monkeypatch.setattr(families.base, "_BATCH_NONZEROS", family.nonzeros // 5)
+    result = analyze_lattice(family).to_json()
+    assert result["smith"] == {factor: str(times) for factor, times in facts["smith"].items()}
+    assert result["c1"] == dict.fromkeys(("lower", "upper"), str(facts["c1"]))
 
 
 def tiny_matrix(seed):

@@ -181,8 +181,7 @@ def test_every_answer(seed):
     assert flint(A[:, reduction.pivot_columns()]).rank() == r == len(reduction.pivot_columns())
     step = rng.randint(1 + m // 5, 1 + m)
     found = reduce_batches((given[i : i + step] for i in range(0, m, step)), n)
-    assert flint(entries(found.rows)) == flint(A[found.numbers])
-    assert linalg.hermite_form(found.rows) == flint(found.reduction.hermite()) == flint(H)
+    assert flint(found.hermite()) == flint(H)
 
     lattice = linalg.Lattice(given)
     assert lattice == linalg.Lattice(H) and lattice.index_in(lattice.saturation()) == prod(factors)

@@ -1,0 +1,110 @@
+"""One task on one matrix with one Python library, for compare.py: python tools.py TOOL TASK MATRIX ANSWER
+
+It prints a line when the matrix is loaded, and then the least processor time of a few runs.
+"""
+
+import json
+import os
+import sys
+import time
+from fractions import Fraction
+from math import lcm
+
+import numpy as np
+from scipy import sparse
+
+
+def mean(matrix):
+    return [Fraction(int(total), matrix.shape[0]) for total in np.ones(matrix.shape[0], dtype=int) @ matrix]
+
+
+def order_in_hermite_basis(rows, vector):
+    order = 1
+    for row in rows:
+        pivot = next((j for j, entry in enumerate(row) if entry), None)
+        if pivot is not None:
+            coordinate = vector[pivot] / int(row[pivot])
+            vector = [a - coordinate * int(b) if b else a for a, b in zip(vector, row, strict=True)]
+            order = lcm(order, coordinate.denominator)
+    return order
+
+
+def ours(matrix):
+    from klp_exact import linalg
+
+    given = matrix if 2 * matrix.nnz < np.prod(matrix.shape) else matrix.toarray()
+    return {
+        "smith": lambda: linalg.smith_form(given).invariant_factors,
+        "hermite": lambda: linalg.hermite_form(given),
+        "c1": lambda: linalg.Lattice(given).order(mean(given)),
+        "kernel": lambda: linalg.integer_kernel(given),
+    }
+
+
+def flint(matrix):
+    from flint import fmpz_mat
+
+    given = fmpz_mat(matrix.toarray().tolist())
+
+    def smith():
+        form = given.snf()
+        return [form[i, i] for i in range(min(matrix.shape)) if form[i, i]]
+
+    def kernel():
+        # nullspace() is not the integer kernel.
+        form, transform = given.transpose().hnf(transform=True)
+        return transform.tolist()[form.rank() :]
+
+    def c1():
+        return order_in_hermite_basis(given.hnf().tolist(), mean(matrix))
+
+    return {"smith": smith, "hermite": given.hnf, "c1": c1, "kernel": kernel}
+
+
+def sympy(matrix):
+    from sympy import ZZ
+    from sympy.polys.matrices import DomainMatrix
+    from sympy.polys.matrices.normalforms import hermite_normal_form, invariant_factors
+
+    given = DomainMatrix.from_list(matrix.toarray().tolist(), ZZ)
+
+    def hermite():
+        # sympy's form is in columns, with the pivots last.
+        return hermite_normal_form(given[:, ::-1].transpose()).transpose()[::-1, ::-1].to_list()
+
+    return {
+        "smith": lambda: [abs(factor) for factor in invariant_factors(given) if factor],
+        "hermite": hermite,
+        "c1": lambda: order_in_hermite_basis(hermite(), mean(matrix)),
+    }
+
+
+def each_row(matrix):
+    return ([matrix[i, j] for j in range(matrix.ncols())] for i in range(matrix.nrows()))
+
+
+def processor_time():
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def main(tool, task, matrix_path, answer_path):
+    run = {"ours": ours, "flint": flint, "sympy": sympy}[tool](sparse.load_npz(matrix_path))[task]
+    print("loaded", flush=True)
+    times = []
+    while len(times) < 5 and sum(times) < 1:
+        answer, start = None, processor_time()
+        answer = run()
+        times.append(processor_time() - start)
+    print(min(times), flush=True)
+    if task in ("hermite", "kernel"):
+        rows = answer
+        if hasattr(answer, "nrows"):
+            rows = each_row(answer)
+        answer = filter(None, ([[j, int(entry)] for j, entry in enumerate(row) if entry] for row in rows))
+    with open(answer_path, "w") as stream:
+        json.dump(int(answer) if task == "c1" else list(answer), stream, default=int)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,78 @@
+"""FLINT's dense routines on blocks. A long call runs where it can be stopped; see `klp_exact._guard`."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpz_mat, nmod_mat
+
+from klp_exact._guard import guarded
+from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block, Dense, Indices
+
+T = TypeVar("T")
+
+
+def _call(routine: Callable[[fmpz_mat], T], matrix: Block, *, passes: float, riders: int = 0) -> T:
+    """``passes`` eliminations for each word of a determinant, on the matrix and ``riders`` more columns."""
+    rows, columns = matrix.shape
+    side, entries = min(rows, columns), rows * (columns + riders)
+    words = 1 + side * (blocks.largest(matrix).bit_length() + side.bit_length() // 2) // 60
+    seconds = entries * (2e-7 + side * words * passes * 3e-10 + words**2 * passes * 1e-9)
+    return guarded(lambda: routine(blocks.to_flint(matrix)), seconds=seconds, size=8 * entries * words)
+
+
+def determinant(square: Block) -> int:
+    return _call(lambda matrix: int(matrix.det()), square, passes=0.5)
+
+
+def rank(matrix: Block) -> int:
+    return _call(lambda matrix: int(matrix.rank()), matrix, passes=0.5)
+
+
+def hermite(matrix: Block) -> Dense:
+    # Its time is hard to foresee, so even a modest matrix counts as long.
+    return _call(lambda matrix: blocks.from_flint(matrix.hnf()), matrix, passes=200)
+
+
+def lll(rows: Block) -> Dense:
+    return _call(lambda matrix: blocks.from_flint(matrix.lll()), rows, passes=500)
+
+
+def null_space(matrix: Block) -> Dense:
+    """Rows that are a basis of the kernel over the rationals only."""
+
+    def routine(matrix: fmpz_mat) -> Dense:
+        columns, nullity = matrix.nullspace()
+        return blocks.from_flint(columns.transpose())[:nullity]
+
+    return _call(routine, matrix, passes=10, riders=matrix.shape[1] ** 2 // max(1, matrix.shape[0]))
+
+
+def solve_square(square: Block, right: Block) -> tuple[Dense, int]:
+    """(Y, d) with square·Y = d·right and d ≥ 1 least."""
+
+    def routine(matrix: fmpz_mat) -> tuple[Dense, int]:
+        solution: Any = matrix.solve(blocks.to_flint(right))
+        numerators, denominator = solution.numer_denom()
+        return blocks.from_flint(numerators), int(denominator)
+
+    share = min(1.0, (1 + right.shape[1]) / (1 + square.shape[0]))
+    longer = 1 + blocks.largest(right).bit_length() / 1000
+    return _call(routine, square, passes=(0.5 + 20 * share) * longer**2, riders=right.shape[1])
+
+
+def rank_profile(matrix: Block, prime: int) -> Indices:
+    """The first columns that are a basis of the column space modulo ``prime``."""
+
+    def routine() -> Indices:
+        echelon, found = nmod_mat(blocks.to_flint(matrix), prime).rref()
+        columns, j = [], 0
+        for i in range(found):
+            while not echelon[i, j]:
+                j += 1
+            columns.append(j)
+        return np.array(columns, dtype=np.intp)
+
+    entries = matrix.shape[0] * matrix.shape[1]
+    return guarded(routine, seconds=entries * (2e-7 + min(matrix.shape) * 5e-10), size=24 * entries)
