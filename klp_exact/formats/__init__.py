@@ -1,15 +1,20 @@
 """Other people's files."""
 
-from klp_exact.formats.array_output import write_construction
-from klp_exact.formats.arrays import ArrayFile, read_arrays
-from klp_exact.formats.checking import FileCheck, check_file
-from klp_exact.formats.claim_files import claim_file
-from klp_exact.formats.designs import DesignFile, read_designs
+import importlib
+from typing import TYPE_CHECKING
+
 from klp_exact.formats.export import Export, export
 from klp_exact.formats.matrix import read_matrix
 from klp_exact.formats.matrix_file import MatrixFile
-from klp_exact.formats.net_files import net_file
-from klp_exact.formats.nets import NetFile, read_net
+
+if TYPE_CHECKING:
+    from klp_exact.formats.array_output import write_construction
+    from klp_exact.formats.arrays import ArrayFile, read_arrays
+    from klp_exact.formats.checking import FileCheck, check_file
+    from klp_exact.formats.claim_files import claim_file
+    from klp_exact.formats.designs import DesignFile, read_designs
+    from klp_exact.formats.net_files import net_file
+    from klp_exact.formats.nets import NetFile, read_net
 
 __all__ = [
     "ArrayFile",
@@ -28,3 +33,25 @@ __all__ = [
     "read_net",
     "write_construction",
 ]
+
+# Loaded on first use: every command that takes a family imports this package, for the matrix reader alone.
+_HOMES = {
+    "array_output": "write_construction",
+    "arrays": "ArrayFile read_arrays",
+    "checking": "FileCheck check_file",
+    "claim_files": "claim_file",
+    "designs": "DesignFile read_designs",
+    "net_files": "net_file",
+    "nets": "NetFile read_net",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
