@@ -26,6 +26,10 @@ class ClusterExecutor:
         self._address = shown(address)
         self._jobs = jobs or _MAX_SUBMITTED
         try:
+            # A client that is given a malformed address hangs when it is collected.
+            host, port = _distributed().comm.get_address_host_port(address)
+            if not host or not 0 < port < 2**16:
+                raise ValueError("an address needs a host, and a port from 1 to 65535")
             self._client = _distributed().Client(address, set_as_default=False, name="klp-sweep")
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {self._address}: {error}") from error

@@ -9,7 +9,6 @@ from support import klp
 
 from klp_exact import verify
 
-dask = pytest.importorskip("dask", reason="the dask extra is not installed")
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 
 # Dask opens an HTTP port for its health checks even without a dashboard; that stays on loopback too.
@@ -100,11 +99,13 @@ def test_faults_of_a_cluster(rig):
     rig.until_gone([busy])
 
 
-def test_a_scheduler_that_cannot_be_reached(rig):
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "tpc://127.0.0.1:{}", "127.0.0.1:{}x"])
+def test_a_scheduler_that_cannot_be_reached(rig, monkeypatch, form):
     with socket.socket() as spare:
         spare.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{spare.getsockname()[1]}"
-    with dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}):
-        outcome = klp(*rig.words("1", "--scheduler", address))
-    assert outcome.status == 2 and f"cannot reach a Dask scheduler at '{address}'" in outcome.stderr
+        address = form.format(spare.getsockname()[1])
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.3s")
+    process = start_sweep(rig, address, "1")
+    (message,) = process.communicate(timeout=120)[1].splitlines()
+    assert process.returncode == 2 and f"cannot reach a Dask scheduler at '{address}'" in message
     assert not rig.file.exists()
