@@ -1,8 +1,8 @@
 """Exact linear algebra for the Kuperberg–Lovett–Peled theorem and ordered orthogonal arrays."""
 
-import importlib
 from typing import TYPE_CHECKING
 
+from klp_exact._lazy_names import lazy_names
 from klp_exact.errors import InputError, KLPError, LimitError, MissingExtraError
 
 if TYPE_CHECKING:
@@ -70,12 +70,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names.split():
-                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)

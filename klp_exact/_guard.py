@@ -13,8 +13,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import NoReturn, TypeVar, cast
 
-from klp_exact import _limits
-from klp_exact._limits import limits
+from klp_exact._limits import active, enforce, limits
 from klp_exact._processes import CAN_FORK, cause_of_death, fork_tied, memory_in_use
 from klp_exact.errors import KLPError, LimitError
 
@@ -42,8 +41,8 @@ def guarded(compute: Callable[[], T], *, seconds: float = 0.0, size: int = 0) ->
     >>> guarded(lambda: 6 * 7, seconds=10)
     42
     """
-    if _limits.active.caps:
-        _limits.enforce()
+    if active.caps:
+        enforce()
     elif _in_child:
         return compute()
     if CAN_FORK and (seconds >= _LONG or size >= _LARGE or (size >= _LARGE_UNDER_ULIMIT and _has_ulimit())):
@@ -111,8 +110,8 @@ def _collect(child: int, answers: int, answer: bytearray, noise: int, last_words
             continue
         if status is not None:
             break
-        if _limits.active.caps:
-            _limits.enforce(memory_in_use(child)[1])
+        if active.caps:
+            enforce(memory_in_use(child)[1])
         try:
             ended, found = os.waitpid(child, os.WNOHANG)
         except ChildProcessError:
@@ -126,7 +125,7 @@ def _serve(compute: Callable[[], object], answer_end: int, noise_end: int) -> No
     global _in_child
     try:
         # The parent decides what Ctrl-C means, and enforces the caps.
-        _in_child, _limits.active.caps = True, []
+        _in_child, active.caps = True, []
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         for number in (signal.SIGTERM, signal.SIGABRT, signal.SIGSEGV):

@@ -1,8 +1,8 @@
 """Other people's files."""
 
-import importlib
 from typing import TYPE_CHECKING
 
+from klp_exact._lazy_names import lazy_names
 from klp_exact.formats.export import Export, export
 from klp_exact.formats.matrix import read_matrix
 from klp_exact.formats.matrix_file import MatrixFile
@@ -46,12 +46,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names.split():
-                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)
