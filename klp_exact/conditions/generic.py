@@ -5,10 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from klp_exact._digits import brief
+from klp_exact._progress import progress
 from klp_exact.conditions.analysis import Analysis
 from klp_exact.conditions.bounded_basis import search_c2
 from klp_exact.conditions.decoding import DecoderSearch
 from klp_exact.conditions.divisibility import least_c1
+from klp_exact.conditions.lattice import can_stream
 from klp_exact.conditions.minima import MinimumSearch
 from klp_exact.conditions.perp_basis import search_c3
 from klp_exact.conditions.results import Condition, Constant, Decoders, vector_json
@@ -28,6 +30,7 @@ def check_fits(family: Family) -> None:
     size, functions = family.size, family.function_count
     if size > MAX_POINTS or min(size, functions) > MAX_DIMENSION or family.nonzeros > MAX_MATRIX_NONZEROS:
         way_out = "; --method structured answers at once" if family.closed_forms() is not None else ""
+        way_out += "; --lattice-only gives the Smith form and c1" if can_stream(family) else ""
         raise LimitError(
             f"the generic route needs the whole matrix of {family}, which is {brief(size)} × "
             f"{brief(functions)} with {brief(family.nonzeros)} non-zero entries. Its limits are {MAX_POINTS} "
@@ -46,7 +49,8 @@ class GenericRun:
     def __init__(self, family: Family) -> None:
         check_fits(family)
         self.family = family
-        self.space = Space(family.matrix())
+        with progress("the matrix"):
+            self.space = Space(family.matrix())
 
     @cached_property
     def basis_space(self) -> Space | None:
@@ -75,19 +79,25 @@ class GenericRun:
         return Condition("fails", reason, {"vector": vector_json(vector)})
 
     def analysis(self, budget: Budget) -> Analysis:
-        space, basis_space = self.space, self.basis_space
-        c1 = least_c1(space)
-        self.symmetry = decide_symmetry(space, self.family.symmetries(), budget)
+        with progress("the basis in use"):
+            space, basis_space = self.space, self.basis_space
+        with progress("c1"):
+            c1 = least_c1(space)
+        with progress("symmetry"):
+            self.symmetry = decide_symmetry(space, self.family.symmetries(), budget)
         symmetries = self.symmetry.generators
-        self.c2 = search_c2(space, symmetries, budget)
-        self.c3 = search_c3(
-            space, symmetries, (basis_space or space).matrix, budget, 0.7 if basis_space else 1.0
-        )
+        with progress("search for c2"):
+            self.c2 = search_c2(space, symmetries, budget)
+        with progress("search for c3"):
+            self.c3 = search_c3(
+                space, symmetries, (basis_space or space).matrix, budget, 0.7 if basis_space else 1.0
+            )
         self.c4 = None
         c4: Constant[Decoders] | None = None
         if basis_space is not None:
-            self.c4 = DecoderSearch(basis_space, symmetries, self.c3.best.basis)
-            self.c4.run(budget)
+            with progress("search for c4"):
+                self.c4 = DecoderSearch(basis_space, symmetries, self.c3.best.basis)
+                self.c4.run(budget)
             c4 = self.c4.constant
         witnessed = Condition("holds", "its constant has a witness")
         conditions = {"C1": self.constants_condition(), "C2": self.symmetry.condition}
