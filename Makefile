@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 CERTIFY = "$(BIN)/klp" certify
 PROOFS = proofs/certificates
 
-.PHONY: demo test lint certificates notebooks notebook-outputs
+.PHONY: demo test lint benchmark certificates notebooks notebook-outputs
 
 demo: $(VENV)/.installed
 	"$(BIN)/klp" analyze ooa -q 2 -n 3 -r 2 -t 3
@@ -17,6 +17,10 @@ lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
+
+benchmark: $(VENV)/.installed-bench
+	"$(BIN)/python" benchmarks/compare.py
 
 notebooks: $(VENV)/.installed-notebooks
 	"$(BIN)/python" -m jupyterlab notebooks

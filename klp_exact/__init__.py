@@ -23,8 +23,8 @@ if TYPE_CHECKING:
         product,
         subspaces,
     )
-    from klp_exact.formats import read_matrix
-    from klp_exact.formats.claim_files import claim_file
+    from klp_exact.formats import claim_file, read_matrix
+    from klp_exact.sweeps import sweep
 
 __version__ = "0.1.0"
 
@@ -53,6 +53,7 @@ __all__ = [
     "product",
     "read_matrix",
     "subspaces",
+    "sweep",
     "verify",
 ]
 
@@ -65,8 +66,8 @@ _HOMES = {
     "claims.paper": "lemmas",
     "conditions": "analyze",
     "families": "custom design matrix oa ooa permutation_group permutations product subspaces",
-    "formats": "read_matrix",
-    "formats.claim_files": "claim_file",
+    "formats": "claim_file read_matrix",
+    "sweeps": "sweep",
 }
 
 if not TYPE_CHECKING:

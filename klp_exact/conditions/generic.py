@@ -20,6 +20,7 @@ from klp_exact.errors import InputError, LimitError
 from klp_exact.families import Family
 from klp_exact.families.base import MAX_MATRIX_NONZEROS
 from klp_exact.search.budget import Budget
+from klp_exact.search.short_basis import MAX_BITS_LENGTH
 
 MAX_POINTS = 2_500_000
 MAX_DIMENSION = 10_000
@@ -96,7 +97,9 @@ class GenericRun:
         c4: Constant[Decoders] | None = None
         if basis_space is not None:
             with progress("search for c4"):
-                self.c4 = DecoderSearch(basis_space, symmetries, self.c3.best.basis)
+                self.c4 = DecoderSearch(
+                    basis_space, symmetries if space.size <= MAX_BITS_LENGTH else (), self.c3.best.basis
+                )
                 self.c4.run(budget)
             c4 = self.c4.constant
         witnessed = Condition("holds", "its constant has a witness")

@@ -50,13 +50,27 @@ class Symmetry:
 
 def column_permutation(matrix: Block, permutation: Indices) -> Indices | None:
     """σ with matrix[permutation[x], σ[a]] = matrix[x, a] for all x and a, if there is one."""
-    image = matrix[permutation]
     # Random weights only match the columns up; the match is then checked in full.
-    weights = np.random.default_rng(0).integers(0, 2**30, (1, matrix.shape[0]))
-    before, after = (np.argsort(blocks.multiply(weights, m)[0], kind="stable") for m in (matrix, image))
+    weights = np.random.default_rng(0).integers(0, 2**30, matrix.shape[0])
+    hashes = blocks.multiply(np.stack([weights[permutation], weights]), matrix)
+    before, after = np.argsort(hashes, kind="stable")
+    if not np.array_equal(hashes[0, before], hashes[1, after]):
+        return None
     columns = np.empty(matrix.shape[1], dtype=np.intp)
     columns[before] = after
-    return columns if blocks.equal(blocks.spread_columns(matrix, columns, len(columns)), image) else None
+    if (
+        blocks.is_sparse(matrix)
+        and matrix.nnz
+        and np.ptp(blocks.row_counts(matrix)) == np.ptp(matrix.data) == 0
+    ):
+        # An incidence matrix with rows of one length is a table of column numbers, and much quicker as such.
+        table = matrix.sorted_indices().indices if not matrix.has_sorted_indices else matrix.indices
+        table = table.reshape(matrix.shape[0], -1)
+        moved = columns.astype(table.dtype)[table]
+        moved.sort(axis=1)
+        return columns if np.array_equal(moved, table[permutation]) else None
+    moved = blocks.spread_columns(matrix, columns, len(columns))
+    return columns if blocks.equal(moved, matrix[permutation]) else None
 
 
 def preserves(space: Space, permutation: Indices) -> bool:
