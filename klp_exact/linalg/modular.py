@@ -13,7 +13,7 @@ from klp_exact.linalg.native import rank_profile, solve_square
 from klp_exact.linalg.pivots import SMALL
 
 _SMALL_PRIMES = [p for p in range(2, 1000) if fmpz(p).is_prime()]
-_CONGRUENCES, _TAIL = 3, 16
+_CONGRUENCES, _TAIL = 8, 16
 
 
 def leading_columns(echelon: Dense) -> Indices:

@@ -9,6 +9,7 @@ import numpy as np
 
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense
+from klp_exact.linalg.native import solve_square
 from klp_exact.search.budget import Budget
 from klp_exact.search.moves import lll
 from klp_exact.search.vectors import Norm, Vector
@@ -30,9 +31,10 @@ class SplitBasis:
         """A reduced basis of ``lattice``, split at the span of the independent rows ``subspace``."""
         if not subspace.shape[0]:
             return cls(lll(lattice, budget), 0)
-        B, W = blocks.to_flint(lattice), blocks.to_flint(subspace)
-        shadow, denominator = (W * W.transpose()).solve(W * B.transpose()).numer_denom()  # type: ignore[attr-defined]
-        outside = blocks.from_flint(B * denominator - shadow.transpose() * W)
+        across = blocks.transpose(subspace)
+        gram, products = blocks.multiply(subspace, across), blocks.multiply(lattice, across)
+        shadow, denominator = solve_square(gram, blocks.transpose(products))
+        outside = blocks.subtract(blocks.scale(lattice, denominator), blocks.multiply(shadow.T, subspace))
         # With the part outside the subspace made heavy enough, LLL lists the part inside first.
         weight = lattice.shape[1] * blocks.largest(subspace) << len(lattice)
         while True:
