@@ -2,7 +2,6 @@
 
 import errno
 import importlib
-import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -13,6 +12,7 @@ import click
 from klp_exact import __version__
 from klp_exact._limits import checked_bytes, checked_seconds, limits
 from klp_exact._processes import CAN_FORK
+from klp_exact.cli.output import warn
 from klp_exact.errors import KLPError, LimitError
 
 # name: (module that defines ``<name>_command``, summary). Loading on demand keeps ``klp --help`` quick.
@@ -88,8 +88,13 @@ def _run(arguments: Sequence[str] | None, set_caps: _SetCaps | None) -> int:
 
             status = klp.main(arguments, prog_name="klp", standalone_mode=False, obj=set_caps or keep_caps)
     except click.ClickException as error:
+        if isinstance(error, click.NoSuchOption) and (flag := error.option_name) in ("--timeout", "--memory"):
+            return _fail(f"{flag} goes before the command, as in: klp {flag} VALUE COMMAND ...", 2)
         error.show()
         return 2
+    except SystemExit:
+        # click's answer to a closed pipe, which only the text of --help and --version can still meet.
+        return 0
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", 130)
     except MemoryError:
@@ -105,7 +110,7 @@ def _run(arguments: Sequence[str] | None, set_caps: _SetCaps | None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"klp: {message}", err=True)
+    warn(message)
     return status
 
 
@@ -118,15 +123,5 @@ def main() -> NoReturn:
     if CAN_FORK:
         from klp_exact.cli.supervisor import supervise
 
-        supervise(_run_and_flush)
-    sys.exit(_run_and_flush(None))
-
-
-def _run_and_flush(set_caps: _SetCaps | None) -> int:
-    try:
-        status = _run(None, set_caps)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
-    return status
+        supervise(lambda set_caps: _run(None, set_caps))
+    sys.exit(run())

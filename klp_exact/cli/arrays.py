@@ -31,7 +31,10 @@ def construct_command(output: str, method: Method, generator: bool, as_json: boo
     built = construct(**parameters, method=method)
     written = write_construction(built, output, generator=generator)
     what = "the array" if written == "array" else "the generator matrix, whose row space is the array,"
-    show(built, as_json=as_json, more={"written": written}, note=f"Wrote {what} to {output}.")
+    note = f"Wrote {what} to {output}."
+    if written == "array" and built.r > 1 and output.lower().endswith((".csv", ".npy")):
+        note += f" This format does not mark the blocks, so `klp check` needs --depth {built.r}."
+    show(built, as_json=as_json, more={"written": written}, note=note)
 
 
 @click.command("bounds")

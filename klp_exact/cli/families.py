@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from klp_exact._digits import brief, parse_integer
-from klp_exact.cli.output import warn
+from klp_exact.cli.output import protect_input, warn
 from klp_exact.cli.reading import READER_NAMES, READER_OPTIONS, read_aloud
 from klp_exact.errors import InputError
 from klp_exact.families import Family, matrix, product
@@ -128,6 +128,8 @@ def grid_from_flags(
     given = {key: flags.pop(key) for key in (*MEANINGS, "levels", "faces")}
     reader = {key: flags.pop(key) for key in READER_NAMES}
     if name == "matrix":
+        if file is not None:
+            protect_input(file, flags.get("output"))
         return _matrix(file, given, reader), {}
     _refuse_file(name, file, reader)
     if name == "product":

@@ -11,7 +11,7 @@ from flint import fmpq_mat, fmpz_mat
 from klp_exact import linalg
 from klp_exact._digits import brief
 from klp_exact._report import Report, Table
-from klp_exact.cli.output import json_option, show
+from klp_exact.cli.output import echo, json_option, show
 from klp_exact.cli.reading import matrix_argument
 from klp_exact.errors import InputError
 from klp_exact.formats import MatrixFile
@@ -47,7 +47,7 @@ def _show_rows(rows: _Rows, *, as_json: bool) -> None:
     if as_json:
         show(rows, as_json=True)
     else:
-        click.echo(repr(rows))  # fitting it to a terminal would break long numbers
+        echo(repr(rows))  # fitting it to a terminal would break long numbers
 
 
 def _integer_entries(matrix: MatrixFile) -> Any:

@@ -7,7 +7,7 @@ import click
 from klp_exact.arrays.net import Net
 from klp_exact.arrays.net_arrays import array_to_net, net_to_array
 from klp_exact.arrays.point_nets import point_net
-from klp_exact.cli.output import json_option, show
+from klp_exact.cli.output import json_option, protect_input, show
 from klp_exact.errors import InputError
 from klp_exact.formats.array_output import write_array
 from klp_exact.formats.arrays import read_arrays
@@ -51,6 +51,7 @@ def net_command(
       klp net points.csv --base 3 --to-array array.txt
       klp net array.txt --from-array --depth 2 --to-points points.txt
     """
+    protect_input(path, to_array, to_points)
     if from_array:
         if format or to_array:
             raise InputError("--format and --to-array are for a net's file, found them with --from-array")

@@ -1,8 +1,10 @@
 """Printing a result."""
 
 import json
+import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -29,28 +31,48 @@ def output_option(
     return click.option("-o", name, required=required, metavar="FILE", callback=check, help=description)
 
 
+def protect_input(source: str, *outputs: str | None) -> None:
+    """Refuse an output that would replace the file being read, under whatever name."""
+    for output in filter(None, outputs):
+        with suppress(OSError):
+            read = os.fstat(0) if source == "-" else os.stat(source)
+            if os.path.isfile(output) and os.path.samestat(read, os.stat(output)):
+                raise InputError(f"cannot write {output}: it is the input, which would be lost")
+
+
+def echo(text: str, *, err: bool = False) -> None:
+    """Print a line. A reader that stops early, such as ``head``, must not change the exit status."""
+    try:
+        click.echo(text, err=err)
+    except OSError as error:
+        # What is left in the buffer would fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
+        if not err and not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
 def show(report: Report, *, as_json: bool, more: dict[str, Any] | None = None, note: str = "") -> None:
     """Print JSON, or tables: fitted to a terminal, and with one unbroken line a row anywhere else.
 
     ``more`` adds keys to the JSON, and ``note`` says the same under the tables.
     """
     if as_json:
-        click.echo(json.dumps(report.to_json() | (more or {})))
+        echo(json.dumps(report.to_json() | (more or {})))
         return
     if sys.stdout.isatty():
         for number, table in enumerate(report._tables()):
             if number:
-                click.echo()
+                echo("")
             _show_on_terminal(table)
     else:
-        click.echo(repr(report))
+        echo(repr(report))
     if note:
-        click.echo(note)
+        echo(note)
 
 
 def warn(message: str) -> None:
     """Tell the user something beside the result, on standard error."""
-    click.echo(f"klp: {message}", err=True)
+    echo(f"klp: {message}", err=True)
 
 
 def _show_on_terminal(table: Table) -> None:
