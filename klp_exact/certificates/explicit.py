@@ -164,7 +164,7 @@ class ExplicitDraft:
         return guarded(search, seconds=entries * len(vectors) / 1e9, size=32 * entries)
 
     def _add_c4(self, analysis: Analysis) -> None:
-        if (search := self._run.c4) and analysis.c4:
+        if (search := self._run.c4) and analysis.c4 is not None:
             self._weaken("c4", analysis.c4, ceil(search.least_m * search.proof.rate))
             self.draft.evidence["c4"] = {
                 "m": decimal(search.best.m),

@@ -45,7 +45,7 @@ def check_witnesses(result):
     assert len(perp) == brute_force.rank(perp) == size - brute_force.rank(matrix)
     assert not (perp @ matrix).any()
     assert np.abs(perp).sum(axis=1).max(initial=0) == result.c3.upper
-    if result.c4:
+    if result.c4 is not None:
         decoded = matrix if result.family.basis_matrix() is None else to_numpy(result.family.basis_matrix())
         decoders, m = brute_force.as_rows(result.c4.witness.vectors, size), result.c4.witness.m
         assert m > 0
