@@ -17,7 +17,7 @@ from klp_exact._progress import progress
 from klp_exact._report import Report, Table
 from klp_exact.arrays.generators import hasse_generator, shift_register_blocks, shift_register_generator
 from klp_exact.arrays.greedy import greedy_generator, random_generator
-from klp_exact.arrays.linear import linear_strength
+from klp_exact.arrays.linear import MAX_WORK, linear_strength
 from klp_exact.arrays.strength import check_array
 from klp_exact.errors import InputError, KLPError, LimitError
 from klp_exact.families import ooa
@@ -152,6 +152,11 @@ def construct(q: int, n: int, r: int, t: int, *, method: Method = "auto") -> Con
         raise LimitError(
             f"the limits are {MAX_COLUMNS} columns, strength {MAX_STRENGTH} and fields of order "
             f"{MAX_TABLE_ORDER}; found {n * r}, {t} and {max(orders)}"
+        )
+    if (subarrays := family.function_count // q**t) > MAX_WORK:
+        raise LimitError(
+            f"an array is verified before it is given out, and this one has {brief(subarrays)} sets of "
+            f"columns to verify; the limit is {MAX_WORK} steps. `klp bounds` still bounds its size"
         )
     with progress("constructing"):
         result = Construction(q, n, r, t, tuple(_factor(Field(order), n, r, t, method) for order in orders))

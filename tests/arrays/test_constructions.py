@@ -120,3 +120,9 @@ def test_a_large_array_is_written_as_its_generator(tmp_path):
 def test_refusals(parameters, method, error, message):
     with pytest.raises(error, match=message):
         construct(*parameters, method=method)
+
+
+def test_an_array_that_cannot_be_verified_is_refused_before_it_is_built(monkeypatch):
+    monkeypatch.setattr("klp_exact.arrays.constructions._factor", None)
+    with pytest.raises(LimitError, match="sets of columns to verify"):
+        construct(2, 200, 3, 10)
