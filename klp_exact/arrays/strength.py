@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from klp_exact._arguments import integer
+from klp_exact._arguments import integer, shown
 from klp_exact._digits import brief, decimal, parse_integer
 from klp_exact._report import Table
 from klp_exact.arrays.array import Array
@@ -119,7 +119,7 @@ def check_array(
     if required is not None and required > width:
         notes.append(f"No strength is above the number of columns, {width}.")
     if levels is None:
-        notes += _level_notes(array)
+        notes += (_stray_notes(array) if reached == 0 else []) or _level_notes(array)
     if depth == 1 and _is_hadamard(array):
         notes.append(
             "This is a Hadamard matrix, checked as stored. Scaling each row to start with + and dropping the "
@@ -168,6 +168,20 @@ def _witness(array: Array, levels: Sequence[int], face: Face) -> ArrayWitness:
         array.symbols[j][c] if c < len(array.symbols[j]) else None for j, c in zip(face, codes, strict=True)
     ]
     return ArrayWitness(tuple(array.columns[j] for j in face), tuple(names), found, needed)
+
+
+def _stray_notes(array: Array) -> list[str]:
+    """A symbol that occurs once among others that repeat is more often a slip than a level."""
+    notes = []
+    for number, symbols, codes in zip(array.columns, array.symbols, array.codes.T, strict=True):
+        counts = np.bincount(codes)
+        if len(strays := np.flatnonzero(counts == 1)) == 1 and len(counts) > 2:
+            row = int(np.argmax(codes == strays[0])) + 1
+            notes.append(
+                f"In column {number}, {shown(symbols[strays[0]])} occurs only in row {row}. It counts as a "
+                "level of its own, so correct it if it is a slip."
+            )
+    return notes[:5]
 
 
 def _level_notes(array: Array) -> list[str]:

@@ -11,6 +11,7 @@ from klp_exact._files import StrPath, replacing
 from klp_exact.arrays.constructions import Construction
 from klp_exact.errors import InputError
 
+GENERATOR_MARK = "A generator matrix, not an array"
 _ROWS_AT_ONCE = 20_000
 
 
@@ -54,6 +55,6 @@ def write_construction(
         return "array"
     if len(built.factors) > 1:
         raise InputError(f"only a prime power q has a generator matrix, found q = {built.q}")
-    comment = f"A generator matrix, not an array: its row space over GF({built.q}) is an\n{title}"
+    comment = f"{GENERATOR_MARK}: its row space over GF({built.q}) is an\n{title}"
     write_array(path, built.factors[0].generator, depth=built.r, comment=comment)
     return "generator"

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from klp_exact._arguments import shown
 from klp_exact.arrays.array import Array
+from klp_exact.errors import InputError
 from klp_exact.formats.array_symbols import code_column
 from klp_exact.formats.delimited import left_out
 from klp_exact.formats.grid import BAR, EMPTY, Grid, is_numeral, value_of
@@ -70,13 +71,28 @@ def array_of_grid(grid: Grid, choices: Choices, notes: list[str]) -> Array:
     for number in sorted({*range(1, len(ids) + 1), *(n for n in named if named[n])} - set(cells)):
         notes.append(f"left out column {number}: it is empty")
     kept = chosen_columns(grid.text, list(cells), choices, notes)
+    advice = _advice_on_blocks([cells[number] for number in kept])
     if choices.columns is None:
-        kept = _factors(grid, {n: cells[n] for n in kept}, named, choices.row_labels, int(lines[0]), notes)
+        try:
+            kept = _factors(grid, {n: cells[n] for n in kept}, named, choices.row_labels, lines, notes)
+        except InputError as error:
+            raise InputError("; ".join([str(error), *advice])) from None
+    notes += advice
     coded = [code_column(grid, cells[number], lines, number, notes) for number in kept]
     codes = np.array([codes for codes, _ in coded]).T
     codes.flags.writeable = False
     depth = _depth([int(block_of[number - 1]) for number in kept], notes)
     return Array(codes, tuple(symbols for _, symbols in coded), tuple(kept), depth)
+
+
+def _advice_on_blocks(columns: list[NDArray[Any]]) -> list[str]:
+    """Blocks repeat no point, and unlike a table of permutations they leave some out."""
+    sample = np.sort(np.array([column[:500] for column in columns]), axis=0)
+    symbols = len(np.unique(sample))
+    is_shared = symbols < sum(len(np.unique(column[:500])) for column in columns)
+    if is_shared and symbols > len(columns) and sample.shape[1] > 2 and (sample[1:] != sample[:-1]).all():
+        return ["if the rows are the blocks of a design, pass --as design"]
+    return []
 
 
 def _depth(block_of: list[int], notes: list[str]) -> int | None:
@@ -158,11 +174,11 @@ def _factors(
     cells: dict[int, NDArray[Any]],
     names: dict[int, str],
     row_labels: bool | None,
-    line: int,
+    lines: NDArray[Any],
     notes: list[str],
 ) -> list[int]:
     """The columns that hold neither run numbers nor responses."""
-    first, height = min(cells), len(next(iter(cells.values())))
+    first, height, line = min(cells), len(lines), int(lines[0])
     used = {number: np.flatnonzero(np.bincount(column)) for number, column in cells.items()}
     # Where no column repeats its symbols, one that does not is nothing special.
     if height < 3 or all(2 * len(ids) > height or len(ids) == 1 for ids in used.values()):
@@ -181,6 +197,13 @@ def _factors(
             kept.append(number)
         elif distinct and name is not None and _RUN_NAME.fullmatch(name) and (name or number == first):
             notes.append(f"left out {called}: row labels")
+        elif many and not gaps and name and _RUN_NAME.fullmatch(name) and 4 * len(ids) > 3 * height:
+            again = np.setdiff1d(np.arange(height), np.unique(cells[number], return_index=True)[1])[0]
+            raise grid.text.error(
+                int(lines[again]),
+                f"{called} seems to number the runs, but {shown(grid.words[cells[number][again]])} comes "
+                "again here; remove the line if it is a copy, or name the array's columns with --columns",
+            )
         elif (many or gaps) and (response or (fractional and re.fullmatch(r"[yY]_?[0-9]*", name or ""))):
             notes.append(f"left out {called}: responses, by its name and its values")
         elif number == first and row_labels is None and (distinct or (many and height > 7)):

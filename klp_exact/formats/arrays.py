@@ -9,6 +9,7 @@ from klp_exact._files import StrPath
 from klp_exact.arrays.array import Array
 from klp_exact.errors import InputError
 from klp_exact.formats import oapackage
+from klp_exact.formats.array_output import GENERATOR_MARK
 from klp_exact.formats.array_table import Choices, array_of_grid, array_of_integers
 from klp_exact.formats.dataplot import dataplot_grid, is_dataplot
 from klp_exact.formats.delimited import DELIMITERS
@@ -87,6 +88,8 @@ def read_arrays(
     if format and format != binary and (binary or format in _BINARY):
         raise InputError(f"{name}: --format is {format}, but the file is {binary or 'not in that format'}")
     text = Text(name, "") if binary else as_text(name, data)
+    if text.content.lstrip("#% ").startswith(GENERATOR_MARK):
+        raise text.error(1, "this is a generator matrix, not an array; `klp construct` verified it by rank")
     format = format or binary or _text_format(text, delimiter)
     for flag, given, formats in (
         ("--sheet", sheet is not None, ("xlsx",)),

@@ -87,24 +87,19 @@ def check_file(
     """
     if kind not in ("array", "design"):
         raise InputError(f"kind must be 'array' or 'design', found {reprlib.repr(kind)}")
-    layout: dict[str, Any] = {
-        "columns": columns,
-        "header": header,
-        "row_labels": row_labels,
-        "delimiter": delimiter,
-        "sheet": sheet,
-    }
-    unused = {"v": v} if kind == "array" else {"depth": depth, "levels": levels, **layout}
+    layout: dict[str, Any] = {"header": header, "row_labels": row_labels, "delimiter": delimiter}
+    of_arrays = {"depth": depth, "levels": levels, "columns": columns, "sheet": sheet}
+    unused = {"v": v} if kind == "array" else of_arrays
     for option, value in unused.items():
         if value is not None:
             flag = "-v" if option == "v" else "--" + option.replace("_", "-")
             raise InputError(f"{flag} does not apply with --as {kind}, found {reprlib.repr(value)}")
     if kind == "design":
-        lists = read_designs(path, format=format)
+        lists = read_designs(path, format=format, **layout)
         designs = tuple(check_design(design, strength=strength, v=v) for design in lists.designs)
         return FileCheck(lists.name, lists.format, tuple(lists.notes), designs=designs)
     with progress("reading"):
-        file = read_arrays(path, format=format, **layout)
+        file = read_arrays(path, format=format, columns=columns, sheet=sheet, **layout)
     if isinstance(levels, Iterable) and iter(levels) is levels:  # every array needs them
         levels = tuple(levels)
     arrays = []

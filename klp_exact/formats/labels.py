@@ -9,6 +9,12 @@ from klp_exact.formats.text import Text
 
 _VALUE_WORDS = {"na", "n/a", "nan", "inf", "infinity", "none", "null", "true", "false"}
 _INDEX_NAMES = {"id", "index", "row", "no", "no.", "nr", "#", "unnamed: 0"}
+# A column under one of these names may still be a function, such as the point itself.
+_LABEL_NAME = re.compile(
+    r"(?:run|row|point|pt|block|vertex|element|item|line|case|trial|test|experiment|obs|observation|label|name)"
+    r"s?[\W_]*(?:no|nr|num|number|id|index)?\W*|num|number|idx",
+    re.IGNORECASE,
+)
 _TOTAL_NAMES = {"total", "totals", "sum", "grand total"}
 _WORD = re.compile(r"[\"'(]?(?:[^\W\d]|\ufffd)|\[,\d+\]|\[\d+,\]")
 
@@ -139,7 +145,8 @@ def _has_row_labels(text: Text, rows: list[Row], names: Row | None) -> bool:
         return True
     if _is_index(rows) and (corner or (short and alike)) and len(rows) > 1:
         return True
-    if corner or (short and (alike or (_is_index(rows) and len(rows) > 1))):
+    labelled = len(names.cells) == len(last) and _LABEL_NAME.fullmatch(names.cells[0])
+    if corner or labelled or (short and (alike or (_is_index(rows) and len(rows) > 1))):
         raise text.error(
             names.line,
             "by this header the first column may hold row labels; pass --row-labels or --no-row-labels",

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from klp_exact._arguments import shown
 from klp_exact._digits import brief, parse_integer
+from klp_exact.errors import InputError
 from klp_exact.formats.delimited import Delimited, Row
 from klp_exact.formats.labels import strip_labels
 from klp_exact.formats.matrix_file import MatrixFile, check_shape, from_values
@@ -26,7 +27,19 @@ def read_table(
     check_shape(text, len(rows), width)
     if not numbers.as_written and (width == 1 or table.delimiter == ","):
         _refuse_leading_zeros(text, rows)
+    if header is None and len(rows) > 1 and rows[0].line == table.rows[0].line:
+        _refuse_possible_header(numbers, rows[0])
     return from_values(text, "text", (len(rows), width), _values(numbers, rows), [*table.notes, *notes])
+
+
+def _refuse_possible_header(numbers: NumberReader, row: Row) -> None:
+    """1, x, x^2 starts like a row."""
+    try:
+        numbers.row(row.cells, row.line)
+    except InputError as error:
+        if not any(re.match(r"[^\W\d]", cell) for cell in row.cells):
+            raise
+        raise InputError(f"{error}; if this line names the columns, pass --header") from None
 
 
 def _refuse_leading_zeros(text: Text, rows: list[Row]) -> None:

@@ -21,7 +21,7 @@ from klp_exact.linalg.blocks import Block, Dense
 if TYPE_CHECKING:
     import sympy
 
-#: A list of rows, or a numpy, scipy sparse, sympy or flint matrix.
+#: A list of rows, or a numpy, scipy sparse, sympy or flint matrix, or what ``read_matrix`` returns.
 MatrixLike: TypeAlias = Any
 #: A sequence of numbers, or a matrix with one row or one column.
 VectorLike: TypeAlias = Any
@@ -88,6 +88,8 @@ def to_sympy(matrix: MatrixLike) -> sympy.Matrix:
 
 def _exact_entries(matrix: MatrixLike, name: str) -> Block:
     """A block, except that its Python entries may be Fractions."""
+    if not callable(entries := getattr(matrix, "entries", list)):  # what read_matrix returns
+        matrix = entries
     if isinstance(matrix, fmpz_mat):
         return blocks.from_flint(matrix)
     if sparse.issparse(matrix):

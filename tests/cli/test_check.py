@@ -6,6 +6,7 @@ from support import klp
 from klp_exact.arrays import counting
 
 HALF = "0 0 0\n0 1 1\n1 0 1\n1 1 0\n"
+CONSTRUCT = ("construct", "-q", 2, "-n", 3, "-r", 2, "-t", 2)
 FANO = "1 2 4\n2 3 5\n3 4 6\n4 5 7\n5 6 1\n6 7 2\n7 1 3\n"
 
 
@@ -58,3 +59,35 @@ def test_designs(check):
     assert [design[key] for key in ("v", "k", "strength", "lambdas", "simple")] == [7, 3, 2, [7, 3, 1], True]
     assert check(FANO, "--as", "design", "--strength", 3).status == 1
     assert "--depth does not apply" in check(FANO, "--as", "design", "--depth", 3).stderr
+
+
+def test_blocks_read_as_an_array_get_a_hint(check):
+    assert "--as design" in check(FANO).stdout
+    assert "--as design" not in check(HALF).stdout + check("1 2 3\n2 3 1\n3 1 2\n").stdout
+
+
+def test_a_mistyped_level_is_named(check):
+    rows = [f"{a},{b}" for a in ("low", "high") for b in ("on", "off")] * 2
+    rows[2] = "hihg,on"
+    output = check("\n".join(rows)).stdout
+    assert "In column 1, 'hihg' occurs only in row 3" in output
+    assert "--levels" not in output
+
+
+def test_a_repeated_run_number_is_named(check):
+    rows = [f"{run},{run % 2},{run // 2 % 2}" for run in (1, 2, 3, 3, 4, 5, 6, 7, 8)]
+    outcome = check("\n".join(["Run,A,B", *rows]))
+    assert outcome.status == 2
+    assert "line 5" in outcome.stderr and "'3' comes again" in outcome.stderr
+
+
+@pytest.mark.parametrize("name", ["g.txt", "g.tex"])
+def test_a_generator_matrix_is_not_checked_as_an_array(tmp_path, name):
+    assert klp(*CONSTRUCT, "--generator", "-o", tmp_path / name).status == 0
+    outcome = klp("check", tmp_path / name)
+    assert outcome.status == 2 and "generator matrix" in outcome.stderr
+
+
+def test_construct_says_when_check_needs_the_depth(tmp_path):
+    said = {n: klp(*CONSTRUCT, "-o", tmp_path / n) for n in ("a.csv", "a.txt")}
+    assert "--depth 2" in said["a.csv"].stdout and "--depth" not in said["a.txt"].stdout

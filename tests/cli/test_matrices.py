@@ -63,3 +63,17 @@ def test_refusals_and_help(klp, command):
     assert klp("2 2\n1 0\n0 1", command)[0] == 2
     assert klp("2 2\n1 0\n0 1", command, "--format", "4ti2")[0] == 0
     assert f"| klp {command} -" in klp("", command, "--help")[1]
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "rank"),
+    [
+        ("Run,a,b\n1,1,0\n2,0,1\n3,5,1\n", "--row-labels", 2),
+        ("point,a,b\n1,1,0\n2,0,1\n3,5,1\n", "--no-row-labels", 3),
+        ("1,x,x^2\n1,0,0\n1,1,1\n1,2,4\n", "--header", 3),
+    ],
+)
+def test_a_doubtful_label_names_the_flag_that_settles_it(klp, content, flag, rank):
+    status, _, error = klp(content, "smith")
+    assert status == 2 and flag in error
+    assert json.loads(klp(content, "smith", flag, "--json")[1])["rank"] == rank

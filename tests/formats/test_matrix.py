@@ -12,7 +12,10 @@ from flint import fmpq_mat, fmpz, fmpz_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import klp_exact
 from klp_exact.errors import InputError, LimitError
+from klp_exact.formats import read_matrix
+from klp_exact.linalg import smith_form
 
 A = [[5, -2, 3], [4, 0, 60]]
 MM = "%%MatrixMarket matrix "
@@ -274,3 +277,9 @@ def test_any_text_is_read_or_refused(read, content):
         assert "a.txt" in str(error)
     else:
         assert len(values(matrix)) == matrix.shape[0]
+
+
+def test_what_is_read_goes_straight_into_the_library(tmp_path):
+    (path := tmp_path / "a.csv").write_text("0,3\n4,0\n")
+    assert smith_form(read_matrix(path)).invariant_factors == (1, 12)
+    assert klp_exact.analyze(klp_exact.matrix(read_matrix(path))).smith == {1: 1, 12: 1}
