@@ -19,7 +19,8 @@ from klp_exact.formats.grid import BAR, EMPTY, Grid, is_numeral, value_of
 from klp_exact.formats.text import Text
 
 _RUN_NAME = re.compile(
-    r"(?:run|row|trial|test|case|exp|expt|experiment|obs|std|standard)s?[\W_]*(?:no|nr|number|order|id)?\W*"
+    r"(?:run|row|point|trial|test|case|exp|expt|experiment|obs|std|standard)s?"
+    r"[\W_]*(?:no|nr|number|order|id)?\W*"
     r"|id|index|no\.?|nr\.?|#|unnamed: 0|l_?[0-9]{1,3}|",
     re.IGNORECASE,
 )

@@ -85,8 +85,13 @@ def read_designs(
         rows = [Row(line, cells[1:]) for line, cells in rows]
     if format == "words":
         rows = [Row(line, list(word)) for line, cells in rows for word in _words(cells)]
+        if odd := next((row for row in rows if not all(c.isalnum() or c == "∞" for c in row.cells)), None):
+            raise text.error(
+                odd.line, f"a block must be letters and digits, found {shown(''.join(odd.cells))}"
+            )
     elif format is None:
         _refuse_other_readings(text, rows)
+        _refuse_remarks(text, rows)
         if layout != "brackets":
             grid.check_widths(start, stop, "; if the blocks differ in size, pass --format " + layout)
     design = _blocks(text, rows, notes)
@@ -116,7 +121,7 @@ def _body(grid: Grid, layout: str, header: bool | None, notes: list[str]) -> tup
             int(grid.lines[start]),
             f"{grid.quoted(start)} may be a header or a block; pass --header or --no-header",
         )
-    if start >= stop:
+    if start >= stop or (header is None and stop - start == 1 and _is_header(grid, start, stop)):
         raise grid.text.error(int(grid.lines[-1]), "the file ends before any block")
     notes += [grid.note(i, "title or header") for i in range(start)]
     notes += [grid.note(i, "text after the blocks") for i in range(stop, len(grid))]
@@ -128,8 +133,8 @@ def _is_header(grid: Grid, start: int, stop: int) -> bool:
     """Whether the first row is numbered names, such as P1 P2 P3, that occur nowhere else."""
     names = grid.row(start)
     later = [cell for i in range(start + 1, stop) for cell in grid.row(i)]
-    is_numbered = all(re.fullmatch(r"\D+[0-9]+", name) for name in names[1:])
-    return is_numbered and set(names).isdisjoint(later) and len(set(later)) < len(later)
+    is_numbered = len(names) > 1 and all(re.fullmatch(r"\D+[0-9]+", name) for name in names[1:])
+    return is_numbered and set(names).isdisjoint(later) and (not later or len(set(later)) < len(later))
 
 
 def _has_labels(grid: Grid, start: int, rows: list[Row]) -> bool:
@@ -163,6 +168,17 @@ def _refuse_other_readings(text: Text, rows: list[Row]) -> None:
             rows[0].line,
             f"{shown(words[0])} may be a block of {size} points or one point; pass --format words if each "
             f"word is a block, or --format {_evident_layout(text, None)} if it is a point",
+        )
+
+
+def _refuse_remarks(text: Text, rows: list[Row]) -> None:
+    """A last column of words beside numbered points. One such point, ∞, is usual, but not in every block."""
+    is_numbered = all(len(cells) > 1 and all(map(is_numeral, cells[:-1])) for _, cells in rows)
+    if is_numbered and len(rows) > 2 and not any(is_numeral(cells[-1]) for _, cells in rows):
+        raise text.error(
+            rows[0].line,
+            f"the last column holds words, such as {shown(rows[0].cells[-1])}; remove it, "
+            f"or pass --format {_evident_layout(text, None)} if they are points",
         )
 
 

@@ -55,6 +55,8 @@ def test_a_block_of_new_names_is_no_header(load):
         ("[1; 2]\n[1; 3]\n", "line 1: commas"),
         ("C(3,2,2) has 3 blocks\n[1, 2]\n[1, 3]\n", "declares 3 blocks, found 2"),
         ("1 2\n1 3\n2 ?\n", "line 3"),
+        ("Block,P1,P2\n", "ends before any block"),
+        ("1,2,ok\n1,3,ok\n2,3,checked\n", "the last column holds words"),
     ],
 )
 def test_damage_is_refused(load, content, message):
@@ -78,6 +80,11 @@ def test_parallel_classes_on_lines_are_not_read_as_four_blocks(load):
         load(plane)
     assert check_design(load(plane, format="words").designs[0]).lambdas == (12, 4, 1)
     assert len(load(plane, format="text").designs[0].points) == 12
+
+
+def test_a_missing_value_is_no_block(load):
+    with pytest.raises(InputError, match="letters and digits, found 'n/a'"):
+        load("124,235,n/a,457\n", format="words")
 
 
 def test_points_of_two_digits_that_repeat_are_no_doubt(load):
@@ -115,7 +122,7 @@ def test_a_doubt_names_its_flag(load, content, flag):
         "1 1 0\n1 0 1\n0 1 1\n0 0 1\n",
         "110\n101\n011\n001\n",
         "[[1,1,0],[1,0,1],[0,1,1],[0,0,1]]",
-        ",B1,B2,B3\np1,1,1,0\np2,1,0,1\np3,0,1,1\np4,0,0,1\n",
+        "point,B1,B2,B3\np1,1,1,0\np2,1,0,1\np3,0,1,1\np4,0,0,1\n",
     ],
 )
 def test_an_incidence_matrix_needs_its_orientation(load, content):
