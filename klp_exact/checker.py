@@ -434,7 +434,7 @@ class Explicit(Prover):
         require(self.times(self.B, self.Z) == diagonal(d), "U·A·Z is not the diagonal of the factors")
         divided = all(value % factor == 0 for row, factor in zip(self.B, d) for value in row.values())
         require(divided, "a factor does not divide its row of U·A")
-        # The columns of G are then a basis of the integer functions in V, and U·G = I.
+        # The rows of G are then a basis of the integer functions in V, and G·Uᵀ = I.
         self.G = transpose(self.coordinates(A, "a row of the matrix"), self.rank)
 
     def coordinates(self, rows: Matrix, what: str) -> Matrix:
