@@ -29,14 +29,23 @@ class Poset(Generic[Element]):
     """
 
     def __init__(self, elements: Iterable[Element], relations: Iterable[tuple[Element, Element]]) -> None:
-        self.elements = tuple(elements)
-        self._numbers = {element: number for number, element in enumerate(self.elements)}
+        try:
+            self.elements = tuple(elements)
+            self._numbers = {element: number for number, element in enumerate(self.elements)}
+        except TypeError as error:
+            raise InputError(f"elements must be a list of hashable values, like tuples: {error}") from error
+        if None in self._numbers:
+            raise InputError("elements must not hold None, which networkx does not take as a node")
+        try:
+            pairs = [(a, b) for a, b in relations]
+        except (TypeError, ValueError) as error:
+            raise InputError(f"relations must be a list of pairs (a, b): {error}") from error
         if len(self._numbers) < len(self.elements):
             repeated = next(a for number, a in enumerate(self.elements) if self._numbers[a] != number)
             raise InputError(f"elements must be distinct, found {repeated!r} twice")
         graph: nx.DiGraph[Element] = nx.DiGraph()
         graph.add_nodes_from(self.elements)
-        graph.add_edges_from((self._known(a), self._known(b)) for a, b in relations)
+        graph.add_edges_from((self._known(a), self._known(b)) for a, b in pairs)
         if not nx.is_directed_acyclic_graph(graph):
             raise InputError(f"relations must have no cycle, found {nx.find_cycle(graph)}")
         self._ranks = {a: rank for rank, layer in enumerate(nx.topological_generations(graph)) for a in layer}

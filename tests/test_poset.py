@@ -53,7 +53,17 @@ def test_moebius_beyond_signs():
 
 @pytest.mark.parametrize(
     ("elements", "relations", "message"),
-    [("aa", [], "distinct"), ("ab", ["ab", "ba"], "no cycle"), ("ab", ["ac"], "found 'c'")],
+    [
+        ("aa", [], "distinct"),
+        ("ab", ["ab", "ba"], "no cycle"),
+        ("ab", ["ac"], "found 'c'"),
+        ([[1]], [], "hashable"),
+        (3, [], "list"),
+        ([None], [], "None"),
+        ("abc", ["abc"], "pairs"),
+        ([1, 2], [1, 2], "pairs"),
+        ("a", None, "pairs"),
+    ],
 )
 def test_bad_posets(elements, relations, message):
     with pytest.raises(InputError, match=message):

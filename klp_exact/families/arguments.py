@@ -1,4 +1,4 @@
-"""Checks on the lists that describe a product family and its objects."""
+"""Checks on the arguments of families and of their objects."""
 
 from collections.abc import Iterable, Mapping, Set
 
@@ -34,3 +34,20 @@ def coordinates(name: str, value: object, count: int) -> tuple[int, ...]:
             raise InputError(f"the coordinates of {name} must be distinct, found {i} twice")
         found[i] = None
     return tuple(found)
+
+
+def check_order(**values: int) -> None:
+    """The values must be at least 1, and must not decrease."""
+    if [1, *values.values()] != sorted([1, *values.values()]):
+        found = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
+        raise InputError(f"the parameters must satisfy 1 <= {' <= '.join(values)}, found {found}")
+
+
+def row_range(start: int, stop: int, size: int) -> tuple[int, int]:
+    start, stop = integer("start", start), integer("stop", stop)
+    if not 0 <= start <= stop <= size:
+        raise InputError(
+            f"rows need 0 <= start <= stop <= {brief(size)}, "
+            f"found start = {brief(start)} and stop = {brief(stop)}"
+        )
+    return start, stop

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
     from klp_exact.linalg.blocks import Block
 
+# |X| may have about 1.2 million decimal digits.
+MAX_SIZE_BITS = 4_000_000
+
 MAX_MATRIX_NONZEROS = 60_000_000
 _BATCH_NONZEROS = 1_000_000
 
@@ -104,11 +107,26 @@ class Family(ABC):
         return self.rows(0, self.size)
 
     def __repr__(self) -> str:
-        return f"{self.name}({', '.join(f'{key}={value}' for key, value in self.parameters.items())})"
+        pairs = (f"{key}={brief(v) if type(v) is int else v}" for key, v in self.parameters.items())
+        return f"{self.name}({', '.join(pairs)})"
 
 
 def check_family(family: object) -> None:
     if not isinstance(family, Family):
         raise InputError(
             f"family must be a Family, such as ooa(2, 3, 2, 3), found a value of type {type(family).__name__}"
+        )
+
+
+def check_bits(what: str, bits: int) -> None:
+    """Refuse a count from a lower bound on its length, before it is computed."""
+    if bits > MAX_SIZE_BITS:
+        raise LimitError(f"{what} has {brief(bits)} bits or more; the limit is {MAX_SIZE_BITS}")
+
+
+def check_entries(what: str, entries: int) -> None:
+    """Refuse arrays that would not fit."""
+    if entries > MAX_MATRIX_NONZEROS:
+        raise LimitError(
+            f"listing {what} takes {brief(entries)} entries or more; the limit is {MAX_MATRIX_NONZEROS}"
         )

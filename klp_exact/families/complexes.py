@@ -10,9 +10,6 @@ from klp_exact.families.lazy import check_listable
 
 Face = tuple[int, ...]
 
-# |X| may have about 1.2 million decimal digits.
-MAX_SIZE_BITS = 4_000_000
-
 
 def by_size(sets: Iterable[Face]) -> tuple[Face, ...]:
     """Sorted by size, then lexicographically."""

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from klp_exact._arguments import integer
+from klp_exact.families.arguments import check_order
 from klp_exact.families.base import ClosedForms
 from klp_exact.families.design_forms import design_forms
-from klp_exact.families.incidence import IncidenceFamily, Listing, check_order, listing, rotation_and_swap
+from klp_exact.families.incidence import IncidenceFamily, Listing, listing, rotation_and_swap
 from klp_exact.families.lazy import LazySequence
 from klp_exact.families.subsets import binomial, subset_at
 
@@ -29,14 +30,6 @@ class DesignFamily(IncidenceFamily):
     @property
     def parameters(self) -> dict[str, Any]:
         return {"v": self.v, "k": self.k, "t": self.t}
-
-    @property
-    def size(self) -> int:
-        return self._size
-
-    @property
-    def function_count(self) -> int:
-        return self._function_count
 
     def points(self) -> LazySequence[tuple[int, ...]]:
         return LazySequence("X", self.size, partial(subset_at, self.v, self.k))

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
 from klp_exact.errors import InputError, LimitError
-from klp_exact.families.arguments import items, ordered_items
-from klp_exact.families.base import Family
-from klp_exact.families.incidence import Index, check_entries, check_order, row_range
+from klp_exact.families.arguments import check_order, items, ordered_items, row_range
+from klp_exact.families.base import Family, check_entries
+from klp_exact.families.incidence import Index
 from klp_exact.families.lazy import check_listable
 from klp_exact.families.symmetric_group import restrictions
 
@@ -57,6 +57,11 @@ class MatrixFamily(Family):
         self._block = block.copy() if block.dtype == object else blocks.to_sparse(block).copy()
         self._points = range(block.shape[0]) if points is None else points
         self._functions = range(block.shape[1]) if functions is None else functions
+        if (self.size, self.function_count) != block.shape:
+            raise InputError(
+                f"points and functions must label the {block.shape[0]} × {block.shape[1]} entries, "
+                f"found {self.size} point(s) and {self.function_count} function(s)"
+            )
         self._symmetries = [
             _permutation(f"symmetries[{i}]", symmetry, self._points)
             for i, symmetry in enumerate(items("symmetries", symmetries))

@@ -9,8 +9,10 @@ import numpy as np
 from flint import fmpz
 
 from klp_exact._arguments import integer
+from klp_exact.families.arguments import check_order
+from klp_exact.families.base import check_bits
 from klp_exact.families.field import Field
-from klp_exact.families.incidence import IncidenceFamily, Listing, check_bits, check_order, rotation_and_swap
+from klp_exact.families.incidence import IncidenceFamily, Listing, rotation_and_swap
 from klp_exact.families.lazy import LazySequence
 
 Subspace = tuple[tuple[int, ...], ...]
@@ -83,14 +85,6 @@ class SubspaceFamily(IncidenceFamily):
     @property
     def parameters(self) -> dict[str, Any]:
         return {"q": self.q, "n": self.n, "k": self.k, "t": self.t}
-
-    @property
-    def size(self) -> int:
-        return self._size
-
-    @property
-    def function_count(self) -> int:
-        return self._function_count
 
     def points(self) -> LazySequence[Subspace]:
         return LazySequence("X", self.size, lambda i: _subspace(self._points[i]))

@@ -26,7 +26,11 @@ def values_of(name: str, values: Values) -> list[int]:
     """
     if isinstance(values, str):
         values = itertools.chain.from_iterable(_span(name, part) for part in values.split(","))
-    listed = list(itertools.islice(values, MAX_GRID + 1)) if isinstance(values, Iterable) else [values]
+    # Bytes would iterate as character codes, and a numpy array with no axis holds one number.
+    is_single = isinstance(values, bytes) or getattr(values, "ndim", None) == 0
+    listed: list[object] = [values]
+    if isinstance(values, Iterable) and not is_single:
+        listed = list(itertools.islice(values, MAX_GRID + 1))
     if len(listed) > MAX_GRID:
         raise LimitError(f"{name} has more than {MAX_GRID} values, which is the limit")
     if not listed:

@@ -11,11 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from klp_exact._arguments import integer
-from klp_exact._digits import brief
-from klp_exact.errors import InputError, LimitError
-from klp_exact.families.base import MAX_MATRIX_NONZEROS, Family
-from klp_exact.families.complexes import MAX_SIZE_BITS
+from klp_exact.families.arguments import row_range
+from klp_exact.families.base import Family, check_entries
 
 if TYPE_CHECKING:
     from klp_exact.linalg.blocks import Block
@@ -24,34 +21,6 @@ if TYPE_CHECKING:
 Listing = NDArray[Any]
 
 _BATCH_ENTRIES = 2_000_000
-
-
-def check_bits(what: str, bits: int) -> None:
-    """Refuse a count from a lower bound on its length, before it is computed."""
-    if bits > MAX_SIZE_BITS:
-        raise LimitError(f"{what} has {brief(bits)} bits or more; the limit is {MAX_SIZE_BITS}")
-
-
-def check_entries(what: str, entries: int) -> None:
-    if entries > MAX_MATRIX_NONZEROS:
-        raise LimitError(f"listing {what} takes {brief(entries)} entries; the limit is {MAX_MATRIX_NONZEROS}")
-
-
-def check_order(**values: int) -> None:
-    """The values must be at least 1, and must not decrease."""
-    if [1, *values.values()] != sorted([1, *values.values()]):
-        found = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
-        raise InputError(f"the parameters must satisfy 1 <= {' <= '.join(values)}, found {found}")
-
-
-def row_range(start: int, stop: int, size: int) -> tuple[int, int]:
-    start, stop = integer("start", start), integer("stop", stop)
-    if not 0 <= start <= stop <= size:
-        raise InputError(
-            f"rows need 0 <= start <= stop <= {brief(size)}, "
-            f"found start = {brief(start)} and stop = {brief(stop)}"
-        )
-    return start, stop
 
 
 def listing(tuples: Iterable[Iterable[int]], width: int) -> Listing:
@@ -87,6 +56,9 @@ def rotation_and_swap(n: int) -> list[Listing]:
 class IncidenceFamily(Family):
     """A family whose points and columns are sorted listings, and whose entries say which are incident."""
 
+    _size: int
+    _function_count: int
+
     @property
     @abstractmethod
     def _ones_per_row(self) -> int: ...
@@ -109,6 +81,14 @@ class IncidenceFamily(Family):
     @abstractmethod
     def _images(self, points: Listing) -> Iterable[Listing]:
         """The images of the points under each generator of a transitive group of symmetries."""
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    @property
+    def function_count(self) -> int:
+        return self._function_count
 
     @property
     def nonzeros(self) -> int:
@@ -148,6 +128,3 @@ class IncidenceFamily(Family):
     @cached_property
     def _column_index(self) -> Index:
         return Index(self._columns)
-
-    def __repr__(self) -> str:
-        return f"{self.name}({', '.join(f'{key}={brief(value)}' for key, value in self.parameters.items())})"

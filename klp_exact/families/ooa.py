@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
 from klp_exact.errors import InputError, LimitError
-from klp_exact.families.complexes import MAX_SIZE_BITS
+from klp_exact.families.base import MAX_SIZE_BITS, Family
 from klp_exact.families.ordered_complex import OrderedComplex
 from klp_exact.families.product import ProductFamily
 
@@ -51,8 +51,8 @@ class OOAFamily(ProductFamily):
         orders = [swap, cycle][: self.n - 1]
         return [[block * self.r + i for block in order for i in range(self.r)] for order in orders]
 
-    def __repr__(self) -> str:
-        return f"{self.name}({', '.join(f'{key}={brief(value)}' for key, value in self.parameters.items())})"
+    # By its parameters, not by its faces as a general product.
+    __repr__ = Family.__repr__
 
 
 class OAFamily(OOAFamily):

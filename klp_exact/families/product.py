@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
 from klp_exact.errors import InputError, LimitError
-from klp_exact.families.arguments import coordinates, items, ordered_items
-from klp_exact.families.base import ClosedForms, Family
-from klp_exact.families.complexes import MAX_SIZE_BITS
+from klp_exact.families.arguments import coordinates, items, ordered_items, row_range
+from klp_exact.families.base import MAX_SIZE_BITS, ClosedForms, Family, check_entries
 from klp_exact.families.listed_complex import ListedComplex
 from klp_exact.families.objects import PaperObjects
 
@@ -46,27 +45,20 @@ class ProductFamily(PaperObjects, Family):
         return self.size * self._complex.maximal_count
 
     def rows(self, start: int, stop: int) -> Block:
-        from klp_exact.families.product_matrices import check_entries
-
-        start, stop = integer("start", start), integer("stop", stop)
-        if not 0 <= start <= stop <= self.size:
-            raise InputError(
-                f"rows need 0 <= start <= stop <= {brief(self.size)}, "
-                f"found start = {brief(start)} and stop = {brief(stop)}"
-            )
+        start, stop = row_range(start, stop, self.size)
         check_entries("these rows", (stop - start) * self._complex.maximal_count)
         return self._row_builder.rows(start, stop)
 
     def symmetries(self) -> Sequence[NDArray[np.int64]]:
         """First x ↦ x + e_i for each coordinate i, which generate a transitive group; then a few more."""
-        from klp_exact.families.product_matrices import check_entries, symmetries
+        from klp_exact.families.product_matrices import symmetries
 
         check_entries("the symmetries", self.size * len(self.levels))
         return symmetries(self.levels, self._reorderings())
 
     def basis_matrix(self) -> Block:
         """The sparse X × F′ matrix of the values φ_b(x)."""
-        from klp_exact.families.product_matrices import basis_matrix, check_entries
+        from klp_exact.families.product_matrices import basis_matrix
 
         check_entries("the X × F′ matrix", self.size)
         return basis_matrix(self.levels, self.faces())

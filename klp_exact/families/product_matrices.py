@@ -7,20 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
-from klp_exact._digits import brief
-from klp_exact.errors import LimitError
-from klp_exact.families.base import MAX_MATRIX_NONZEROS
+from klp_exact.families.base import check_entries
 from klp_exact.families.complexes import Face
 
 MAX_COLUMNS = 2**31 - 1
-
-
-def check_entries(what: str, entries: int) -> None:
-    """Refuse arrays that would not fit."""
-    if entries > MAX_MATRIX_NONZEROS:
-        raise LimitError(
-            f"building {what} takes {brief(entries)} entries or more; the limit is {MAX_MATRIX_NONZEROS}"
-        )
 
 
 class RowBuilder:

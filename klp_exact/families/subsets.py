@@ -2,7 +2,7 @@
 
 from flint import fmpz
 
-from klp_exact.families.incidence import check_bits
+from klp_exact.families.base import check_bits
 from klp_exact.families.lazy import check_listable
 
 

@@ -9,14 +9,9 @@ import numpy as np
 from flint import fmpz
 
 from klp_exact._arguments import integer
-from klp_exact.families.incidence import (
-    IncidenceFamily,
-    Listing,
-    check_bits,
-    check_order,
-    listing,
-    rotation_and_swap,
-)
+from klp_exact.families.arguments import check_order
+from klp_exact.families.base import check_bits
+from klp_exact.families.incidence import IncidenceFamily, Listing, listing, rotation_and_swap
 from klp_exact.families.lazy import LazySequence
 from klp_exact.families.subsets import binomial, subset_at
 
@@ -50,18 +45,11 @@ class PermutationFamily(IncidenceFamily):
         self._size = int(fmpz(1).rising(self.n))
         check_bits("|X|", self._size.bit_length())
         self._image_count = int(fmpz(self.n - self.t + 1).rising(self.t))
+        self._function_count = self._ones_per_row * self._image_count
 
     @property
     def parameters(self) -> dict[str, Any]:
         return {"n": self.n, "t": self.t}
-
-    @property
-    def size(self) -> int:
-        return self._size
-
-    @property
-    def function_count(self) -> int:
-        return self._ones_per_row * self._image_count
 
     def points(self) -> LazySequence[tuple[int, ...]]:
         return LazySequence("X", self.size, partial(arrangement_at, self.n, self.n))

@@ -55,7 +55,7 @@ def failure(status: Status, reason: str, analysis: dict[str, Any]) -> Outcome:
 def load_libraries(task: Task) -> None:
     """Import the slow libraries that a task will use: once for each worker, and off the task's clock."""
     by_formulas = task.method == "structured" or (
-        task.method == "auto" and task.instance["family"] in ("ooa", "oa", "product")
+        task.method == "auto" and task.instance["family"] in ("ooa", "oa", "product", "design")
     )
     if not by_formulas:
         importlib.import_module("klp_exact.conditions.generic")

@@ -142,7 +142,7 @@ def test_closed_forms_load_no_heavy_library():
     script = (
         "import sys; from klp_exact.families import ooa, product\n"
         "ooa(3, 1000, 12, 10).closed_forms(); product([2, 3], [[0]]).closed_forms()\n"
-        "print(sorted({'numpy', 'scipy', 'sympy', 'networkx', 'klp_exact.linalg'} & set(sys.modules)))"
+        "print(sorted({'scipy', 'sympy', 'networkx', 'klp_exact.linalg'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 

@@ -7,6 +7,7 @@ import pytest
 from sympy.combinatorics import AlternatingGroup, CyclicGroup, SymmetricGroup
 
 from klp_exact import InputError, LimitError, analyze, custom, matrix, permutation_group, permutations
+from klp_exact.families import MatrixFamily
 
 
 def test_columns_are_scaled_and_large_entries_kept():
@@ -81,3 +82,9 @@ def test_refusals(call, message):
 def test_a_large_group_is_refused():
     with pytest.raises(LimitError, match="order"):
         permutation_group(SymmetricGroup(12), 1)
+
+
+@pytest.mark.parametrize("labels", [{"points": "a"}, {"points": "abc"}, {"functions": "fg"}])
+def test_labels_must_fit_the_matrix(labels):
+    with pytest.raises(InputError, match="must label the 2 × 1 entries"):
+        MatrixFamily([[1], [2]], **labels)
