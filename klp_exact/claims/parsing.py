@@ -164,7 +164,7 @@ def from_sympy(expression: Any, depth: int = 0) -> Term:
     kind = type(expression).__name__
     if getattr(expression, "is_Rational", False):
         return number(int(expression.p), int(expression.q))
-    if expression.is_Symbol:
+    if getattr(expression, "is_Symbol", False):
         return Term("name", name=expression.name)
     if kind in ("BooleanTrue", "BooleanFalse"):
         return truth(bool(expression))
@@ -178,4 +178,6 @@ def from_sympy(expression: Any, depth: int = 0) -> Term:
         return term
     if kind not in _SYMPY_OPERATIONS:
         raise InputError(f"sympy's {reprlib.repr(kind)} has no exact rule here; pass a callable instead")
+    if kind in ("Mod", "Pow") and len(expression.args) != 2:
+        raise InputError(f"{kind} takes 2 arguments, found {len(expression.args)}")
     return apply(_SYMPY_OPERATIONS[kind], *terms(*expression.args))

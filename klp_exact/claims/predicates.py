@@ -51,10 +51,21 @@ def _predicate(statement: Statement) -> Predicate:
         raise InputError(
             f"it must be text, a sympy expression or a callable, found {reprlib.repr(statement)}"
         )
-    arguments = inspect.signature(statement).parameters
-    names = [name for name, argument in arguments.items() if argument.default is argument.empty]
+    names = _needed_names(statement)
     text = f"{getattr(statement, '__name__', 'callable')}({', '.join(names)})"
     return Predicate(text, names, lambda look_up: _by_listing(statement, names, look_up))
+
+
+def _needed_names(function: Callable[..., Any]) -> list[str]:
+    rule = "a callable must take each value by name, as in lambda q, c1: ..."
+    try:
+        needed = [p for p in inspect.signature(function).parameters.values() if p.default is p.empty]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{rule}, but {reprlib.repr(function)} has no signature") from error
+    for parameter in needed:
+        if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
+            raise InputError(f"{rule}, but {parameter.name} is {parameter.kind.description}")
+    return [parameter.name for parameter in needed]
 
 
 def _try_constants(term: Term) -> None:

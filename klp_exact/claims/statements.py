@@ -1,6 +1,8 @@
 """Testing a user's statement on a grid of instances."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Literal
@@ -26,6 +28,8 @@ Verdict = Literal["holds", "refuted", "undecided"]
 #: The quantities that depend on a search. Without them, no budget is spent.
 _SEARCHED = {"c2", "c3", "c4", "C2"}
 _SHOWN_UNDECIDED = 10
+#: A matrix with more cells takes the generic route a second or more, whatever the budget.
+_SLOW_CELLS = 10_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,14 +146,19 @@ class _Unavailable(Exception):
 class _Instance:
     """Works a quantity out when a statement first asks for it, and remembers which were asked for."""
 
-    def __init__(self, parameters: Mapping[str, Any], family: Callable[[], Family], **options: Any) -> None:
-        self.parameters, self._family, self._options = parameters, family, options
+    def __init__(
+        self,
+        parameters: Mapping[str, Any],
+        family: Callable[[], Family],
+        analyze: Callable[[Family], Analysis],
+    ) -> None:
+        self.parameters, self._family, self._analyze = parameters, family, analyze
         self.values: dict[str, Any] = {}
         self.route: str | None = None
 
     @cached_property
     def _analysis(self) -> Analysis:
-        analysis = analyze(self._family(), **self._options)
+        analysis = self._analyze(self._family())
         self.route = analysis.method
         return analysis
 
@@ -176,6 +185,24 @@ class _Instance:
         return point(value) if type(value) is int else value
 
 
+def _warn_of_size(family: Family) -> None:
+    from klp_exact.conditions.generic import check_fits
+
+    # A refusal comes at once, and names the way out itself.
+    check_fits(family)
+    way_out = "a smaller instance is quicker"
+    with suppress(LimitError):
+        if family.closed_forms() is not None:
+            way_out = "--method structured answers at once, from formulas"
+    logging.getLogger(__name__).warning(
+        "The matrix of %s is %d × %d. From this size on the generic route is slow, whatever the budget; %s.",
+        family,
+        family.size,
+        family.function_count,
+        way_out,
+    )
+
+
 class Claim:
     """A claim whose arguments have all been checked, ready to be run."""
 
@@ -200,16 +227,24 @@ class Claim:
         self._where: Predicate | None = None if where is None else predicate(where, "the condition", names)
         used = {*self._statement.names, *(self._where.names if self._where else ())}
         budget = seconds("budget", budget)
-        self._options = {"method": check_method(method), "budget": budget if used & _SEARCHED else 0.0}
+        self._method, self._budget = check_method(method), budget if used & _SEARCHED else 0.0
+        self._has_warned = False
 
     def _build(self, parameters: Mapping[str, Any]) -> Family:
         return self._family if isinstance(self._family, Family) else named_family(self._family, parameters)
+
+    def _analyze(self, family: Family) -> Analysis:
+        is_slow = self._method == "generic" and family.size * family.function_count > _SLOW_CELLS
+        if is_slow and not self._has_warned:
+            _warn_of_size(family)
+            self._has_warned = True
+        return analyze(family, method=self._method, budget=self._budget)
 
     def run(self) -> ClaimResult:
         checked, counterexample, undecided, routes = 0, None, [], set()
         with progress("instances", len(self._grid)) as advance:
             for parameters in self._grid:
-                instance = _Instance(parameters, partial(self._build, parameters), **self._options)
+                instance = _Instance(parameters, partial(self._build, parameters), self._analyze)
                 try:
                     outcome = self._outcome(instance)
                 except _Unavailable as reason:
@@ -240,7 +275,8 @@ class Claim:
         outcome = self._statement.decide(instance.look_up)
         if outcome is None or (applies is None and not outcome):
             raise _Unavailable(f"not settled by {_listing(instance.values)}")
-        return outcome if applies else None
+        # A true statement is settled even where the condition is not.
+        return outcome
 
 
 def claim(

@@ -38,6 +38,9 @@ def claim_command(
     lattice_equality; exact arithmetic, comparisons, and, or, not, and a | b for "a divides b"; min, max,
     gcd, lcm, binomial, factorial, floor, ceil, abs, and sum(term, i, first, last).
 
+    The default method builds each instance's matrix, which is slow for a large X; --method structured
+    takes the values from formulas.
+
     \b
     Example:
       klp claim ooa "c1 == q^t" -q 2..3 -n 1..3 -r 1..2 -t 1..3

@@ -2,6 +2,7 @@ import json
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from flint import fmpq
@@ -118,6 +119,30 @@ def test_undecided():
     assert "no value" in repr(claim("permutations", "c4 > 0", {"n": 3, "t": 1}))
 
 
+def test_a_true_statement_needs_no_settled_condition():
+    family = ooa(2, 4, 2, 3)
+    assert claim(family, "c3 == 16", budget=0).verdict == "undecided"
+    result = claim(family, "c1 == 8", where="c3 == 16", budget=0)
+    assert (result.verdict, result.checked) == ("holds", 1)
+
+
+def test_one_note_before_the_slow_instances(monkeypatch, caplog):
+    monkeypatch.setattr("klp_exact.claims.statements._SLOW_CELLS", 100)
+    ranges = {"q": 2, "n": "2..5", "t": 2}
+    assert claim("oa", "c1 == q^t", ranges)
+    assert claim("permutations", "c1 > 0", {"n": 4, "t": 1})
+    arrays, permutations = caplog.messages
+    assert "oa(q=2, n=4, t=2) is 16 × 24" in arrays
+    assert "--method structured" in arrays
+    assert "--method" not in permutations
+    caplog.clear()
+    assert claim("oa", "c1 == q^t", ranges, method="structured")
+    assert claim("oa", "c1 == q^t", ranges, where="n < 4")
+    assert claim("oa", "size_X == q^n", ranges)
+    assert "--method structured" in repr(claim("oa", "c1 == q^t", ranges | {"n": 100}))
+    assert not caplog.messages
+
+
 def test_past_the_generic_route():
     ranges = {"q": 2, "n": [2, 100], "r": 2, "t": 2}
     result = claim("ooa", "c1 == 4", ranges)
@@ -139,6 +164,11 @@ def test_sympy_and_callables():
         (sympy.log(q) > 0, "no exact rule"),
         (q > 0.5, "no exact rule"),
         (lambda q: q, "must return True or False"),
+        (lambda q, /: True, "q is positional-only"),
+        (lambda *q: True, "by name"),
+        (max, "by name"),
+        (sympy.Matrix([1]), "no exact rule"),
+        (sympy.Function("Mod")(q) > 0, "takes 2"),
         (lambda c9: True, "'c9' is unknown"),
     ]:
         with pytest.raises(InputError, match=message):
@@ -185,6 +215,7 @@ def test_refusals(text, status, message, tmp_path, monkeypatch):
         ({"t": "3..1"}, InputError, "rising"),
         ({"t": []}, InputError, "at least one value"),
         ({"t": 1.5}, InputError, "must be an integer"),
+        ({"q": b"2"}, InputError, "must be an integer"),
         ({"k": 1}, InputError, "exactly q, n, r, t"),
         ({"t": "1..10000000000000000000000"}, LimitError, "limit"),
         ({"t": "1..1000", "n": "1..1000"}, LimitError, "limit"),
@@ -193,6 +224,10 @@ def test_refusals(text, status, message, tmp_path, monkeypatch):
 def test_bad_grids(changes, error, message):
     with pytest.raises(error, match=message):
         claim("ooa", "c1 > 0", SMALL | changes)
+
+
+def test_a_numpy_array_with_no_axis_is_one_value():
+    assert claim("oa", "q == 3", {"q": np.array(3), "n": 2, "t": 1}).checked == 1
 
 
 def test_a_condition_that_nothing_meets():
