@@ -3,6 +3,7 @@
 import math
 import operator
 import reprlib
+from contextlib import suppress
 from numbers import Real
 from typing import SupportsIndex
 
@@ -12,9 +13,13 @@ from klp_exact.errors import InputError
 
 def integer(name: str, value: object, *, at_least: int | None = None) -> int:
     """``value`` as an int. Booleans and floats are refused, since they are never meant as counts."""
-    if isinstance(value, bool) or not isinstance(value, SupportsIndex):
+    number = None
+    # Every numpy array has __index__, though it works for few of them.
+    with suppress(TypeError):
+        if isinstance(value, SupportsIndex) and not isinstance(value, bool):
+            number = operator.index(value)
+    if number is None:
         raise InputError(f"{name} must be an integer, found {reprlib.repr(value)}")
-    number = operator.index(value)
     if at_least is not None and number < at_least:
         raise InputError(f"{name} must be at least {at_least}, found {brief(number)}")
     return number

@@ -150,6 +150,8 @@ def test_closed_forms_load_no_heavy_library():
 @pytest.mark.parametrize(
     ("make", "arguments", "message"),
     [
+        (ooa, (np.array(2.5), 2, 2, 2), "q must be an integer"),
+        (ooa, (np.array([2, 3]), 2, 2, 2), "q must be an integer"),
         (ooa, (1, 2, 2, 2), "q must be at least 2, found 1"),
         (ooa, (2, 0, 2, 2), "n must be at least 1, found 0"),
         (ooa, (2, 2, 0, 2), "r must be at least 1, found 0"),
