@@ -213,9 +213,9 @@ def commands():
     for family in ("ooa -q 2 -n 6 -r 3 -t 4", "permutations -n 7 -t 3"):
         time_command(f"analyze {family} --lattice-only", 1)
         time_command(f"analyze {family} --method generic", 1)
-    # The first coordinate is in no face, so dim V stays 118 while |X| grows from 10^5 to 10^7.
-    for free in (10, 100, 1000):
-        time_command(f"analyze product --levels {free},10,10,10,10 --faces 2,3;4;5 --lattice-only", 3)
+    # The first coordinate is in no face, so dim V stays 118 while |X| grows from 10^7 to 10^9.
+    for free in (10**3, 10**4, 10**5):
+        time_command(f"analyze product --levels {free},10,10,10,10 --faces 2,3;4;5 --lattice-only", 1)
 
 
 if __name__ == "__main__":
