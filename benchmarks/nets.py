@@ -1,4 +1,4 @@
-"""Time the t-value of Sobol' nets, by rank and by counting. Run: python benchmarks/nets.py"""
+"""Time the t-value of Sobol' nets, from matrices and from points. Run: python benchmarks/nets.py"""
 
 import time
 from collections.abc import Callable
@@ -29,6 +29,11 @@ def report(route: str, compute: Callable[[], Net]) -> None:
 
 if __name__ == "__main__":
     for s, m in [(10, 14), (10, 20), (20, 20)]:
-        report("rank", partial(digital_net, sobol_matrices(s, m), base=2))
-    for s, m in [(10, 14), (10, 16), (2, 20), (4, 18)]:
+        report("matrices", partial(digital_net, sobol_matrices(s, m), base=2))
+    for s, m in [(10, 14), (10, 20)]:
         report("scrambled points", partial(point_net, qmc.Sobol(s, seed=0).random_base2(m)))
+    # Swapping the coordinates of two neighbours keeps the net good but not digital, so every box is counted.
+    points = qmc.Sobol(10, seed=0).random_base2(14)
+    neighbours = np.argsort(points[:, 0])[:2]
+    points[neighbours, 0] = points[neighbours[::-1], 0]
+    report("other points", partial(point_net, points))

@@ -57,7 +57,7 @@ class Net(Report):
 
     def _tables(self) -> Sequence[Table]:
         rows = [
-            ("t", f"{self.t}, computed by {'rank' if self._source.ndim == 3 else 'counting points'}"),
+            ("t", f"{self.t}, computed {'by rank' if self._source.ndim == 3 else 'from the points'}"),
             ("m", f"{self.m}, so {self.base}^{self.m} points"),
             ("s", str(self.s)),
         ]

@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 from klp_exact._arguments import integer
 from klp_exact._digits import brief
 from klp_exact._progress import progress
+from klp_exact.arrays.digital_nets import digital_net
 from klp_exact.arrays.net import Net, NetWitness, leading
 from klp_exact.arrays.net_cells import Cells, locate
+from klp_exact.arrays.net_structure import generating_matrices
 from klp_exact.errors import InputError, LimitError
 
 MAX_WORK = 10**10
+_FEW_POINTS = 1024  # counted as they are
 _CALL_COST = 3000  # the overhead of counting one shape of box, in points
 
 _Shape = tuple[tuple[int, int], ...]  # pairs of a coordinate and its positive depth
@@ -57,6 +60,12 @@ def point_net(
     cells = locate(np.asarray(table[: base**m, :s]), base, base**m, exact=exact)
     notes = [f"took {base**m} of {count} points and {s} of {table.shape[1]} coordinates", *cells.notes]
     doubtful = np.argwhere(cells.low != cells.high)
+    is_worth_trying = base**m > _FEW_POINTS and not len(doubtful)
+    if is_worth_trying and (matrices := generating_matrices(cells.taken, base, m)) is not None:
+        net = digital_net(matrices, base=base)
+        notes.append("the points are a digital net, up to a shift of their digits, so t came from ranks")
+        box = _full_box(cells.taken, base, m, net.witness.depths) if net.witness else None
+        return Net(net.t, m, s, base, box, tuple(notes), cells.taken)
     strength, witness = _search(cells, base, m, certain=not len(doubtful))
     if strength < m and witness is None:
         finest = base ** (m - strength - 1)
@@ -84,6 +93,13 @@ def _table(points: Any) -> NDArray[Any]:
         raise InputError("points must be rows of numbers of one length, found uneven rows") from None
     floats = all(isinstance(x, float) or (type(x) is int and x == 0) for x in table.flat)
     return table.astype(np.float64) if floats else table
+
+
+def _full_box(cells: NDArray[Any], base: int, m: int, depths: tuple[int, ...]) -> NetWitness:
+    """At dependent depths, every box that holds a point holds too many."""
+    boxes = cells // base ** (m - np.array(depths))
+    found = int((boxes == boxes[0]).all(axis=1).sum())
+    return NetWitness(depths, tuple(boxes[0].tolist()), found, base ** (m - sum(depths)))
 
 
 def _search(cells: Cells, base: int, m: int, *, certain: bool) -> tuple[int, NetWitness | None]:

@@ -145,3 +145,31 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(point_nets, "MAX_WORK", 10_000)
     with pytest.raises(LimitError, match=r"0\.\.4"):
         point_net(qmc.Sobol(2, scramble=False).random_base2(4))
+
+
+@pytest.mark.parametrize(("base", "m"), [(2, 6), (3, 4), (5, 3), (131, 2)])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_recognised_digital_net_agrees_with_counting(monkeypatch, base, m, seed):
+    random = np.random.default_rng(seed)
+    indices = np.array(list(product(range(base), repeat=m)))
+    matrices, shift = random.integers(0, base, (3, m, m)), random.integers(0, base, (3, 1, m))
+    matrices[0] = np.eye(m)
+    cells = random.permutation(((indices @ matrices + shift) % base @ base ** np.arange(m)[::-1]).T)
+    swapped = cells.copy()
+    other = np.argmax(cells[:, 2] != cells[0, 2])
+    swapped[[0, other], 2] = cells[[other, 0], 2]
+    for table, is_digital in ((cells, True), (swapped, False)):
+        points = np.array([Fraction(a, base**m) for a in range(base**m)])[table]
+        monkeypatch.setattr(point_nets, "_FEW_POINTS", 10**9)
+        counted = point_net(points, base=base)
+        monkeypatch.setattr(point_nets, "_FEW_POINTS", 0)
+        net = point_net(points, base=base)
+        assert net.t == counted.t and any("ranks" in note for note in net.notes) == is_digital
+        if witness := net.witness:
+            inside = (table // base ** (m - np.array(witness.depths)) == witness.box).all(axis=1)
+            assert inside.sum() == witness.found > witness.needed == base ** (net.t - 1)
+
+
+def test_scrambled_sobol_points_are_recognised():
+    net = point_net(qmc.Sobol(10, seed=0).random_base2(14))
+    assert net.t == 8 and "ranks" in net.notes[-1]
