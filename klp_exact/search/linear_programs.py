@@ -45,10 +45,11 @@ def short_integer_solution(columns: Block, target: Dense, budget: Budget) -> Den
 def _solve(columns: Block, target: Dense, budget: Budget, *, whole: bool) -> Any:
     from scipy.optimize import linprog
 
+    nonzeros = 2 * int(blocks.row_counts(columns).sum())
+    work = (5000 + nonzeros + columns.shape[1] ** 3 / 100) * (200 if whole else 1)
+    budget.spend(work)
     rows = blocks.to_sparse(columns).astype(float).T
     equations = sparse.hstack([rows, -rows])
-    work = (5000 + equations.nnz + rows.shape[0] ** 3 / 100) * (200 if whole else 1)
-    budget.spend(work)
     options: Any = {"mip_max_nodes": _MAX_NODES} if whole else {}
     if not budget.repeatable:
         options["time_limit"] = max(0.01, budget.seconds_left)
@@ -65,5 +66,5 @@ def _solve(columns: Block, target: Dense, budget: Budget, *, whole: bool) -> Any
         with ThreadPoolExecutor(1) as fresh:
             return fresh.submit(solve).result()
 
-    result = guarded(solve_anywhere, seconds=4 * work / 1e6, size=200 * equations.nnz)
+    result = guarded(solve_anywhere, seconds=4 * work / 1e6, size=200 * nonzeros)
     return result if result.x is not None and np.isfinite(result.x).all() else None
