@@ -5,26 +5,26 @@ import os
 import re
 import reprlib
 import shlex
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
 from click.shell_completion import CompletionItem
 
+from klp_exact._runtime.inside import is_worker
+from klp_exact._support.arguments import one_of
+from klp_exact._support.deferred import defer_numpy_extras
 from klp_exact._support.digits import brief, parse_integer
 from klp_exact._support.suggestions import did_you_mean
-from klp_exact.cli.help import complete_file, family_option
+from klp_exact.cli.options import Command, Decorator, complete_file, decorated, family_option, file_argument
 from klp_exact.cli.output import protect_input, warn
-from klp_exact.cli.reading import READER_NAMES, READER_OPTIONS, read_aloud
+from klp_exact.cli.reading import read_aloud, reader_options, take_reader_flags
 from klp_exact.errors import InputError
 from klp_exact.families import Family, matrix, product
 from klp_exact.families.base import BUILT_IN
-from klp_exact.families.parts.arguments import one_of
 from klp_exact.families.registry import FAMILIES, Source, family_and_result, parameter_names
 from klp_exact.families.user_code.calling import with_defaults
 from klp_exact.families.user_code.loading import load_function, names_a_file
-
-Command = Callable[..., Any]
 
 _WORDS = (*BUILT_IN, "matrix")
 _ARRAY_WORDS = ("ooa", "oa")
@@ -75,7 +75,7 @@ Families:
 """
 
 
-def complete_family(context: click.Context, parameter: click.Parameter, typed: str) -> list[CompletionItem]:
+def _complete_family(context: click.Context, parameter: click.Parameter, typed: str) -> list[CompletionItem]:
     """The families that start with ``typed``, or else files: a shell does not offer both at once."""
     has_family = parameter.nargs == -1 and context.params.get(parameter.name or "")
     names = [CompletionItem(word) for word in _WORDS if word.startswith(typed) and not has_family]
@@ -87,10 +87,10 @@ def refuse_family(command: str, word: str) -> None:
     if command not in _RESTRICTED:
         return
     takes, advice = _RESTRICTED[command]
-    if takes != _ONLY_ARRAYS:
-        is_refused = word in _WORDS and not os.path.isfile(word)
-    else:
+    if takes == _ONLY_ARRAYS:
         is_refused = word not in _ARRAY_WORDS and (word in _WORDS or names_a_file(word))
+    else:
+        is_refused = word in _WORDS and not os.path.isfile(word)
     if is_refused:
         raise InputError(f"{command} {takes}, found the family {reprlib.repr(word)}. {advice}")
 
@@ -102,20 +102,14 @@ def whole_number(flag: str, text: str) -> int:
     return number
 
 
-def decorated(command: Command, parameters: Sequence[Callable[[Command], Command]]) -> Command:
-    for parameter in reversed(parameters):
-        command = parameter(command)
-    return command
-
-
-def check_flags(name: str, needed: Sequence[str], given: Mapping[str, object]) -> None:
-    """Exactly the flags ``needed`` must have a value."""
+def _check_flags(name: str, needed: Sequence[str], given: Collection[str]) -> None:
+    """Exactly the flags ``needed`` must be given."""
     takes = f"{name} takes {' '.join(map(_flag, needed))}"
-    if missing := [_flag(key) for key in needed if given[key] is None]:
+    if missing := [_flag(key) for key in needed if key not in given]:
         raise InputError(
             f"{takes}, but {' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing"
         )
-    if extra := [_flag(key) for key, value in given.items() if value is not None and key not in needed]:
+    if extra := [_flag(key) for key in given if key not in needed]:
         raise InputError(f"{takes}, but not {' or '.join(extra)}")
 
 
@@ -131,11 +125,13 @@ def _product(levels: str, faces: str) -> Family:
     return product(sizes, [[i - 1 for i in face] for face in listed])
 
 
-def _matrix(file: str | None, given: Mapping[str, object], reader: Mapping[str, Any]) -> Family:
+def _matrix(file: str | None, given: Mapping[str, str], reader: Mapping[str, Any]) -> Family:
     if file is None:
         raise InputError("matrix takes FILE, but it is missing")
-    if extra := [_flag(key) for key, value in given.items() if value is not None]:
-        raise InputError(f"matrix takes FILE, but not {' or '.join(extra)}")
+    if given:
+        raise InputError(f"matrix takes FILE, but not {' or '.join(map(_flag, given))}")
+    if is_worker():
+        defer_numpy_extras()
     source = read_aloud(file, reader)
     family = matrix(source.entries)
     if scaled := sum(scale != 1 for scale in family.scales):
@@ -149,11 +145,8 @@ def _matrix(file: str | None, given: Mapping[str, object], reader: Mapping[str, 
 def _refuse_file(name: str, file: str | None, reader: Mapping[str, object]) -> None:
     if file is not None:
         raise InputError(f"only the family matrix takes a FILE, found {reprlib.repr(file)} after {name}")
-    for key, value in reader.items():
-        if value is not None and (value or key != "as_written"):
-            raise InputError(
-                f"only the family matrix takes {_flag(key if value else f'no-{key}')}, not {name}"
-            )
+    if flags := [_flag(f"no-{key}" if value is False else key) for key, value in reader.items()]:
+        raise InputError(f"only the family matrix takes {flags[0]}, not {name}")
 
 
 parameter_option = family_option(
@@ -177,13 +170,7 @@ def ranges_from(p_values: Sequence[str]) -> dict[str, str]:
     return {name: ",".join(dict.fromkeys(parts)) for name, parts in texts.items()}
 
 
-def _own_function(
-    word: str, given: Mapping[str, object], ranges: dict[str, str], output: str | None
-) -> Source:
-    for key, value in given.items():
-        if value is not None:
-            raise InputError(f"FILE.py:FUNCTION takes its parameters as -p {key}=VALUE, not as {_flag(key)}")
-    protect_input(word.rpartition(":")[0], output)
+def _own_function(word: str, ranges: dict[str, str]) -> Source:
     function = load_function(word)
     try:
         with_defaults(function, ranges)
@@ -192,7 +179,7 @@ def _own_function(
     return function
 
 
-def _parameter_flags(names: Collection[str], **settings: Any) -> Iterator[Callable[[Command], Command]]:
+def _parameter_flags(names: Collection[str], **settings: Any) -> Iterator[Decorator]:
     """A flag for each parameter of these families, whose help says what it means in each."""
     for key in _keys(names):
         users: dict[str, list[str]] = {}
@@ -216,12 +203,15 @@ def _complete_word(words: Sequence[str], context: click.Context, parameter: obje
     return [word for word in words if word.startswith(typed)]
 
 
-def _with_named(name: str, given: Mapping[str, Any], ranges: Mapping[str, str]) -> dict[str, Any]:
-    """The flags of a built-in family, joined with what -p gives."""
-    if unknown := [key for key in ranges if key not in given]:
+def _take_parameters(
+    name: str, keys: Sequence[str], flags: dict[str, Any], ranges: Mapping[str, str]
+) -> dict[str, str]:
+    """Remove ``keys`` from ``flags``. Return the text of each that a flag gives, or -p, or both."""
+    if unknown := [key for key in ranges if key not in keys]:
         raise InputError(f"{name} has no parameter {unknown[0]}; --help lists those of each family")
-    both = {key: ",".join(dict.fromkeys([given[key] or text, text])) for key, text in ranges.items()}
-    return {**given, **both}
+    given = {key: flags.pop(key) for key in keys}
+    given |= {key: ",".join(dict.fromkeys([given[key] or text, text])) for key, text in ranges.items()}
+    return {key: text for key, text in given.items() if text is not None}
 
 
 def _value(source: Source | Family, key: str, text: str) -> int | str:
@@ -231,73 +221,92 @@ def _value(source: Source | Family, key: str, text: str) -> int | str:
     return one_of(_flag(key), text, words) if words else whole_number(_flag(key), text)
 
 
-def _family_flags(command: Command, **settings: Any) -> Command:
-    return decorated(
-        command,
-        [
-            *_parameter_flags(FAMILIES, **settings),
-            family_option("--levels", metavar="LIST", help="The size of each alphabet, as in 2,3,4."),
-            family_option(
-                "--faces", metavar="LISTS", help='The sets of coordinates, counted from 1, as in "1,2 2,3".'
-            ),
-            parameter_option,
-            *READER_OPTIONS,
-        ],
-    )
+def _family_flags(**settings: Any) -> list[Decorator]:
+    faces = 'The sets of coordinates, counted from 1, as in "1,2 2,3".'
+    return [
+        *_parameter_flags(FAMILIES, **settings),
+        family_option("--levels", metavar="LIST", help="The size of each alphabet, as in 2,3,4."),
+        family_option("--faces", metavar="LISTS", help=faces),
+        parameter_option,
+        reader_options,
+    ]
 
 
-def grid_flags(command: Command) -> Command:
-    """Add the flags of every family. A parameter that is repeated takes the union of its ranges."""
-
-    def union(context: click.Context, parameter: click.Parameter, texts: Sequence[str]) -> str | None:
-        return ",".join(texts) if texts else None
-
-    return _family_flags(command, multiple=True, callback=union)
+def _union(context: click.Context, parameter: click.Parameter, texts: Sequence[str]) -> str | None:
+    """A parameter that is repeated takes the union of its ranges."""
+    return ",".join(texts) if texts else None
 
 
-where_option = click.option(
-    "--where",
-    metavar="CONDITION",
-    multiple=True,
-    help="Take only the instances that meet this condition. If you give several, all must hold.",
+_FAMILY_WORDS = (
+    click.argument("family", shell_complete=_complete_family),
+    file_argument("matrix_file", required=False, metavar="[FILE]"),
+)
+_GRID_FLAGS = (
+    *_family_flags(multiple=True, callback=_union),
+    click.option(
+        "--where",
+        metavar="CONDITION",
+        multiple=True,
+        help="Take only the instances that meet this condition. If you give several, all must hold.",
+    ),
 )
 
 
-def grid_from_flags(
-    name: str, file: str | None, flags: dict[str, Any]
-) -> tuple[Source | Family, dict[str, str]]:
+def _take_grid(name: str, file: str | None, flags: dict[str, Any]) -> tuple[Source | Family, dict[str, str]]:
     """A name or a function with the text of each parameter, or one instance. Its flags leave ``flags``."""
     if name not in _WORDS and not names_a_file(name):
         raise InputError(
             f"FAMILY must be one of {', '.join(_WORDS)}, or FILE.py:FUNCTION, found {reprlib.repr(name)}"
             f"{did_you_mean(name, _WORDS)}"
         )
-    given = {key: flags.pop(key) for key in (*_keys(FAMILIES), "levels", "faces")}
-    reader = {key: flags.pop(key) for key in READER_NAMES}
+    keys = [*_keys(FAMILIES), "levels", "faces"]
+    reader = take_reader_flags(flags)
     ranges = ranges_from(flags.pop("p_values"))
     if name not in _WORDS:
         if file is not None and "=" in file:
             raise InputError(f"each parameter needs its own -p, found {reprlib.repr(file)} without one")
         _refuse_file(name, file, reader)
-        return _own_function(name, given, ranges, flags.get("output")), ranges
-    given = _with_named(name, given, ranges)
+        if key := next(iter(_take_parameters(name, keys, flags, {})), None):
+            raise InputError(f"FILE.py:FUNCTION takes its parameters as -p {key}=VALUE, not as {_flag(key)}")
+        protect_input(name.rpartition(":")[0], flags.get("output"))
+        return _own_function(name, ranges), ranges
+    given = _take_parameters(name, keys, flags, ranges)
     if name == "matrix":
-        if file is not None:
-            protect_input(file, flags.get("output"))
+        protect_input(file, flags.get("output"))
         return _matrix(file, given, reader), {}
     _refuse_file(name, file, reader)
     if name not in FAMILIES:
-        check_flags(name, ("levels", "faces"), given)
+        _check_flags(name, ("levels", "faces"), given)
         return _product(given["levels"], given["faces"]), {}
-    check_flags(name, parameter_names(name), given)
+    _check_flags(name, parameter_names(name), given)
     return name, {key: given[key] for key in parameter_names(name)}
 
 
-def family_words(command: Command) -> Command:
-    """Add FAMILY, and the FILE that follows the word matrix."""
-    name = click.argument("family", shell_complete=complete_family)
-    file = click.argument("matrix_file", required=False, metavar="[FILE]", shell_complete=complete_file)
-    return decorated(command, [name, file])
+def grid_argument(command: Command) -> Command:
+    """Add FAMILY, the flags of every family and --where. Pass the grid on as ``family`` and ``ranges``."""
+
+    @functools.wraps(command)
+    def reading(family: str, matrix_file: str | None, **options: Any) -> Any:
+        named, ranges = _take_grid(family, matrix_file, options)
+        return command(family=named, ranges=ranges, **options)
+
+    return decorated(reading, [*_FAMILY_WORDS, *_GRID_FLAGS])
+
+
+def grid_words(metavar: str) -> Decorator:
+    """Like `grid_argument`, with a word after the family. The command calls `take_grid_words`."""
+    words = click.argument("words", nargs=-1, metavar=metavar, shell_complete=_complete_family)
+    return lambda command: decorated(command, [words, *_GRID_FLAGS])
+
+
+def take_grid_words(
+    words: Sequence[str], flags: dict[str, Any], usage: str
+) -> tuple[Source | Family, dict[str, str]]:
+    """The grid that all but the last word name. Its flags leave ``flags``."""
+    has_file = "matrix" in words[:1]
+    if len(words) != (3 if has_file else 2):
+        raise InputError(f"{usage}; found {len(words)} word(s)")
+    return _take_grid(words[0], words[1] if has_file else None, flags)
 
 
 def family_argument(command: Command, *, with_result: bool = False) -> Command:
@@ -307,13 +316,15 @@ def family_argument(command: Command, *, with_result: bool = False) -> Command:
     """
 
     @functools.wraps(command)
-    def building(*arguments: Any, family: str, matrix_file: str | None, **options: Any) -> Any:
-        named, texts = grid_from_flags(family, matrix_file, options)
+    def building(family: str, matrix_file: str | None, **options: Any) -> Any:
+        named, texts = _take_grid(family, matrix_file, options)
         values = {key: _value(named, key, text) for key, text in texts.items()}
         instance, result = family_and_result(named, values)
-        return command(*arguments, family=instance, **({"result": result} if with_result else {}), **options)
+        if with_result:
+            options["result"] = result
+        return command(family=instance, **options)
 
-    return decorated(building, [family_words, _family_flags])
+    return decorated(building, [*_FAMILY_WORDS, *_family_flags()])
 
 
 @click.command(add_help_option=False)
@@ -344,23 +355,22 @@ def array_parameters(command: Command) -> Command:
     """Add the families ooa, which is the default, and oa. Pass the instance on as q, n, r and t."""
 
     @functools.wraps(command)
-    def reading(*arguments: Any, family: str, **options: Any) -> Any:
+    def reading(family: str, **options: Any) -> Any:
         refuse_family(click.get_current_context().command.name or "", family)
         if family not in _ARRAY_WORDS:
             raise InputError(
                 f"FAMILY must be ooa or oa, found {reprlib.repr(family)}{did_you_mean(family, _ARRAY_WORDS)}"
             )
-        given = {key: options.pop(key) for key in _keys(_ARRAY_WORDS)}
-        given = _with_named(family, given, ranges_from(options.pop("p_values")))
+        given = _take_parameters(family, _keys(_ARRAY_WORDS), options, ranges_from(options.pop("p_values")))
         needed = parameter_names(family)
         try:
-            check_flags(family, needed, given)
+            _check_flags(family, needed, given)
         except InputError as error:
-            if [key for key in needed if given[key] is None] != ["r"]:
+            if [key for key in needed if key not in given] != ["r"]:
                 raise
             raise InputError(f"{error}; for an array without blocks, name the family oa") from None
         parameters = {"r": 1} | {key: whole_number(f"-{key}", given[key]) for key in needed}
-        return command(*arguments, **parameters, **options)
+        return command(**parameters, **options)
 
     name = click.argument(
         "family",

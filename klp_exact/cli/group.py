@@ -42,7 +42,7 @@ _JOBS = {
     "Give evidence to a referee": {
         "certify": ("certificates", "Write a certificate: a file that proves what analyze says."),
         "verify": ("certificates", "Check certificates."),
-        "export": ("analyze", "Write a family's matrix for PARI/GP, Sage or Matrix Market."),
+        "export": ("export", "Write a family's matrix for PARI/GP, Sage or Matrix Market."),
     },
     "Build and count examples": {
         "construct": ("arrays", "Build an orthogonal array, ordered or not."),

@@ -17,7 +17,7 @@ from support import klp
 
 from klp_exact import LimitError, checker, limits
 from klp_exact._runtime import files, guard
-from klp_exact.cli.commands import analyze, arrays, certificates, net
+from klp_exact.cli.commands import arrays, certificates, export, net
 
 COMMAND = [sys.executable, "-m", "klp_exact"]
 HEAD = """
@@ -196,7 +196,7 @@ def test_no_parameter_declares_the_encoding_of_a_sage_script():
     ("module", "work", "words"),
     [
         (certificates, "certify", ["certify", *OA, "-o"]),
-        (analyze, "export", ["export", *OA, "-o"]),
+        (export, "export", ["export", *OA, "-o"]),
         (arrays, "construct", ["construct", *OA, "-o"]),
         (arrays, "bounds", ["bounds", *OA, "--certificate"]),
         (net, "net_file", ["net", "in", "--to-array"]),

@@ -5,19 +5,18 @@ import click
 from klp_exact.arrays.constructions.building import METHODS, Method, construct
 from klp_exact.arrays.size_bounds.interval import bounds
 from klp_exact.cli.families import ARRAY_FAMILY_HELP, array_parameters
-from klp_exact.cli.help import subcommand
-from klp_exact.cli.output import json_option, output_option, show
+from klp_exact.cli.options import default_option, output_option, subcommand
+from klp_exact.cli.output import show
 from klp_exact.formats.output.arrays import write_construction
 
 
 @subcommand("construct", epilog=ARRAY_FAMILY_HELP)
 @array_parameters
 @output_option("The file to write. It is plain text unless its name ends in .csv, .tex or .npy.")
-@click.option(
+@default_option(
     "--method",
     type=click.Choice(METHODS),
     default="auto",
-    show_default=True,
     help="The construction to use. auto takes the one with the fewest rows.",
 )
 @click.option(
@@ -25,8 +24,7 @@ from klp_exact.formats.output.arrays import write_construction
     is_flag=True,
     help="Take the smallest linear array and write only its generator matrix, whose row space is the array.",
 )
-@json_option
-def construct_command(output: str, method: Method, generator: bool, as_json: bool, **parameters: int) -> None:
+def construct_command(output: str, method: Method, generator: bool, **parameters: int) -> None:
     """Build an orthogonal array, ordered or not, verify its strength, and write it to a file.
 
     \b
@@ -40,14 +38,13 @@ def construct_command(output: str, method: Method, generator: bool, as_json: boo
     note = f"Wrote {what} to {output}."
     if written == "array" and built.r > 1 and output.lower().endswith((".csv", ".npy")):
         note += f" This format does not mark the blocks, so `klp check` needs --depth {built.r}."
-    show(built, as_json=as_json, more={"written": written}, note=note)
+    show(built, more={"written": written}, note=note)
 
 
 @subcommand("bounds", epilog=ARRAY_FAMILY_HELP)
 @array_parameters
 @output_option("Write a certificate of the linear programming bound.", name="--certificate", required=False)
-@json_option
-def bounds_command(certificate: str | None, as_json: bool, **parameters: int) -> None:
+def bounds_command(certificate: str | None, **parameters: int) -> None:
     """Give lower and upper bounds on the number of rows that an orthogonal array, ordered or not, needs.
 
     The lower bounds include Rao's bound and the linear programming bound.
@@ -62,4 +59,4 @@ def bounds_command(certificate: str | None, as_json: bool, **parameters: int) ->
         from klp_exact.certificates import certify_lower_bound
 
         certify_lower_bound(result).save(certificate)
-    show(result, as_json=as_json)
+    show(result)

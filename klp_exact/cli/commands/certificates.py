@@ -11,10 +11,17 @@ import click
 from klp_exact import checker
 from klp_exact.certificates import certify, verify
 from klp_exact.certificates.hand_proof import RefutedProofError
-from klp_exact.cli.families import FAMILY_HELP, decorated, family_argument, parse_family
-from klp_exact.cli.help import complete_file, subcommand
-from klp_exact.cli.output import json_option, output_option, show, warn
-from klp_exact.cli.reading import READER_OPTIONS, read_aloud
+from klp_exact.cli.families import FAMILY_HELP, family_argument, parse_family
+from klp_exact.cli.options import (
+    budget_option,
+    default_option,
+    file_argument,
+    file_option,
+    output_option,
+    subcommand,
+)
+from klp_exact.cli.output import show, warn
+from klp_exact.cli.reading import read_aloud, reader_options, take_reader_flags
 from klp_exact.conditions.solver import METHODS
 from klp_exact.families import Family
 from klp_exact.hand_proofs import HandProof
@@ -23,24 +30,19 @@ from klp_exact.hand_proofs import HandProof
 @subcommand("certify", epilog=FAMILY_HELP)
 @partial(family_argument, with_result=True)
 @output_option("The file to write. It is compressed if its name ends in .gz.")
-@click.option(
+@default_option(
     "--evidence",
     type=click.Choice(list(METHODS)),
     metavar="[auto|explicit|orbit|rules]",
     default="auto",
-    show_default=True,
     help="The kind of proof. explicit evidence is about the whole matrix. rules covers product families, and "
     "orbit starts from one row and the symmetries; neither of these lists X. "
     "generic is another word for explicit, and structured for rules.",
 )
 @click.option("--matrix-only", is_flag=True, help="Claim only the rank and the Smith and Hermite forms.")
-@click.option(
-    "--budget",
-    type=float,
-    default=10.0,
-    show_default=True,
-    metavar="SECONDS",
-    help="The work allowed for the searches. It is estimated and not timed, so that every run "
+@budget_option(
+    10.0,
+    "The work allowed for the searches. It is estimated and not timed, so that every run "
     "writes the same file.",
 )
 @click.option(
@@ -49,8 +51,7 @@ from klp_exact.hand_proofs import HandProof
     metavar="N",
     help="Leave out whatever a checker of this version of the format would not read.",
 )
-@json_option
-def certify_command(family: Family, result: object, output: str, as_json: bool, **options: Any) -> int:
+def certify_command(family: Family, result: object, output: str, **options: Any) -> int:
     """Write a certificate: a file that proves what `klp analyze` says.
 
     A reader can check it with `klp verify`, and need not trust the program that wrote it. If
@@ -67,33 +68,22 @@ def certify_command(family: Family, result: object, output: str, as_json: bool, 
         warn(str(error))
         return 1
     certificate.save(output)
-    show(certificate, as_json=as_json)
+    show(certificate)
     return 0
 
 
 @subcommand("verify")
-@click.argument("files", nargs=-1, required=True, metavar="FILE...", shell_complete=complete_file)
-@click.option(
-    "--matrix",
-    metavar="FILE",
-    shell_complete=complete_file,
-    help="Also check that the certificate is about this matrix.",
-)
+@file_argument("files", nargs=-1, required=True, metavar="FILE...")
+@file_option("--matrix", help="Also check that the certificate is about this matrix.")
 @click.option(
     "--family",
     metavar="WORDS",
     help='Also check that the certificate is about this family, as in "own.py:f -p n=4".',
 )
 @click.option("--up-to-order", is_flag=True, help="Allow the rows and columns to stand in any order.")
-@partial(decorated, parameters=READER_OPTIONS)
-@json_option
+@reader_options
 def verify_command(
-    files: tuple[str, ...],
-    matrix: str | None,
-    family: str | None,
-    up_to_order: bool,
-    as_json: bool,
-    **reader: Any,
+    files: tuple[str, ...], matrix: str | None, family: str | None, up_to_order: bool, **reader: Any
 ) -> int:
     """Check certificates that klp wrote.
 
@@ -106,8 +96,8 @@ def verify_command(
     """
     if sys.platform == "win32":  # Its shells leave * and ? to the program. A bracket is part of a name.
         files = tuple(name for file in files for name in sorted(glob(file.replace("[", "[[]"))) or [file])
-    entries = None if matrix is None else read_aloud(matrix, reader).entries
+    entries = None if matrix is None else read_aloud(matrix, take_reader_flags(reader)).entries
     expected = None if family is None else parse_family(family)
     result = verify(*files, matrix=entries, family=expected, up_to_order=up_to_order)
-    show(result, as_json=as_json)
+    show(result)
     return checker.VERDICTS.index(result.verdict)

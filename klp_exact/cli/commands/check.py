@@ -7,15 +7,15 @@ from typing import Any
 import click
 
 from klp_exact.cli.families import parse_family
-from klp_exact.cli.help import complete_file, reading_option, subcommand
-from klp_exact.cli.output import json_option, show
+from klp_exact.cli.options import default_option, file_argument, reading_option, subcommand
+from klp_exact.cli.output import show
+from klp_exact.cli.reading import READER_OPTIONS
 from klp_exact.errors import InputError
 from klp_exact.families.grid import values_of
 from klp_exact.formats.arrays import reading as arrays
 from klp_exact.formats.checking import check_file
 from klp_exact.formats.designs import reading as designs
 from klp_exact.formats.permutations import reading as permutations
-from klp_exact.formats.text.delimited import DELIMITERS
 from klp_exact.formats.text.layout import TABLES
 
 
@@ -31,13 +31,12 @@ def _parse_levels(text: str) -> int | list[int]:
 
 
 @subcommand("check")
-@click.argument("file", shell_complete=complete_file)
-@click.option(
+@file_argument("file")
+@default_option(
     "--as",
     "kind",
     type=click.Choice(["array", "design", "permutations"]),
     default="array",
-    show_default=True,
     help="What FILE holds: rows of symbols, blocks of points, or permutations.",
 )
 @click.option(
@@ -72,18 +71,15 @@ def _parse_levels(text: str) -> int | list[int]:
     type=click.Choice(list(dict.fromkeys([*arrays.FORMATS, *designs.FORMATS, *permutations.FORMATS]))),
     help="The format of FILE, if it cannot be detected.",
 )
-@reading_option("--header/--no-header", default=None, help="Whether the first row names the columns.")
-@reading_option("--row-labels/--no-row-labels", default=None, help="Whether the first column names the rows.")
-@reading_option(
-    "--delimiter", type=click.Choice(list(DELIMITERS)), help="What separates the entries of a row."
-)
+@READER_OPTIONS["header"]
+@READER_OPTIONS["row_labels"]
+@READER_OPTIONS["delimiter"]
 @reading_option("--sheet", metavar="NAME", help="The sheet to read from a workbook.")
 @reading_option(
     "--tables", type=click.Choice(TABLES), help="Whether blank lines separate several arrays or designs."
 )
-@json_option
 def check_command(
-    file: str, columns: str | None, levels: str | None, family: str | None, as_json: bool, **options: Any
+    file: str, columns: str | None, levels: str | None, family: str | None, **options: Any
 ) -> int:
     """Compute the exact strength of each array, design or set of permutations in FILE.
 
@@ -106,7 +102,7 @@ def check_command(
         family=None if family is None else parse_family(family),
         **options,
     )
-    show(result, as_json=as_json)
+    show(result)
     if options["strength"] is None and result.subset is None:
         return 0 if all(part.exact for part in (*result.arrays, *result.designs, *result.sets)) else 3
     return {True: 0, False: 1, None: 3}[result.holds]

@@ -6,46 +6,23 @@ import click
 
 from klp_exact.claims import ClaimResult, ClaimResults
 from klp_exact.claims.statements import Claim
-from klp_exact.cli.commands.analyze import budget_option, method_option
-from klp_exact.cli.families import FAMILY_HELP, complete_family, grid_flags, grid_from_flags, where_option
-from klp_exact.cli.help import complete_file, subcommand
-from klp_exact.cli.output import json_option, show
-from klp_exact.cli.settled import settled_if_stopped
-from klp_exact.conditions.solver import Method
+from klp_exact.cli.families import FAMILY_HELP, grid_words, take_grid_words
+from klp_exact.cli.options import budget_option, file_option, method_option, subcommand
+from klp_exact.cli.output import VERDICT_STATUS, settled_if_stopped, show
 from klp_exact.errors import InputError
-from klp_exact.formats.claim_files import run_claim_file
-
-_STATUS = {"holds": 0, "refuted": 1, "undecided": 3}
 
 
 @subcommand("claim", epilog=FAMILY_HELP)
-@click.argument("words", nargs=-1, metavar='FAMILY "STATEMENT"', shell_complete=complete_family)
-@grid_flags
-@where_option
-@click.option(
-    "--file",
-    metavar="FILE",
-    shell_complete=complete_file,
-    help="Test the named claims in this TOML file instead.",
-)
+@grid_words('FAMILY "STATEMENT"')
+@file_option("--file", help="Test the named claims in this TOML file instead.")
 @click.option(
     "--allow-code",
     is_flag=True,
     help="Allow the claims in --file to name a FILE.py:FUNCTION, whose code is then run.",
 )
 @method_option(None)
-@budget_option
-@json_option
-def claim_command(
-    words: tuple[str, ...],
-    where: tuple[str, ...],
-    file: str | None,
-    allow_code: bool,
-    method: Method | None,
-    budget: float,
-    as_json: bool,
-    **flags: Any,
-) -> int:
+@budget_option()
+def claim_command(words: tuple[str, ...], file: str | None, allow_code: bool, **options: Any) -> int:
     """Test a statement on a grid of instances.
 
     Parameters take ranges, such as 1..4 or 2,3,5, and the grid has an instance for each combination of their
@@ -73,23 +50,22 @@ def claim_command(
     """
     result: ClaimResult | ClaimResults
     if file is not None:
-        context = click.get_current_context()
-        given = (context.get_parameter_source(name) for name in ("where", "method", "budget", *flags))
-        if words or click.core.ParameterSource.COMMANDLINE in given:
+        from klp_exact.formats.claim_files import run_claim_file
+
+        sources = map(click.get_current_context().get_parameter_source, options)
+        if words or click.core.ParameterSource.COMMANDLINE in sources:
             raise InputError(
                 "--file takes no other argument but --json and --allow-code: each claim has its own"
             )
-        with settled_if_stopped(as_json=as_json) as watch:
+        with settled_if_stopped() as watch:
             result = run_claim_file(file, watch, allow_code=allow_code)
     elif allow_code:
         raise InputError("--allow-code goes with --file; a FILE.py on the command line needs no flag")
-    elif len(words) == (3 if words[:1] == ("matrix",) else 2):
-        family, ranges = grid_from_flags(words[0], words[1] if len(words) == 3 else None, flags)
-        with settled_if_stopped(as_json=as_json) as watch:
-            result = Claim(family, words[-1], ranges, where, method, budget).run(watch)
     else:
-        raise InputError(
-            f'claim takes FAMILY and one "STATEMENT" in quotes, or --file; found {len(words)} word(s)'
-        )
-    show(result, as_json=as_json)
-    return _STATUS[result.verdict]
+        usage = 'claim takes FAMILY and one "STATEMENT" in quotes, or --file'
+        family, ranges = take_grid_words(words, options, usage)
+        claim = Claim(family, words[-1], ranges, options["where"], options["method"], options["budget"])
+        with settled_if_stopped() as watch:
+            result = claim.run(watch)
+    show(result)
+    return VERDICT_STATUS[result.verdict]

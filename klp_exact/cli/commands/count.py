@@ -3,8 +3,8 @@
 import click
 
 from klp_exact.cli.families import FAMILY_HELP, family_argument, whole_number
-from klp_exact.cli.help import subcommand
-from klp_exact.cli.output import json_option, show
+from klp_exact.cli.options import budget_option, subcommand
+from klp_exact.cli.output import show
 from klp_exact.families import Family
 from klp_exact.subsets.counting.counting import count
 
@@ -12,16 +12,8 @@ from klp_exact.subsets.counting.counting import count
 @subcommand("count", epilog=FAMILY_HELP)
 @family_argument
 @click.option("--size", required=True, metavar="N", help="The number of points in a subset.")
-@click.option(
-    "--budget",
-    type=float,
-    default=30.0,
-    show_default=True,
-    metavar="SECONDS",
-    help="The time for the exact count. With 0, only the estimate is given.",
-)
-@json_option
-def count_command(family: Family, size: str, budget: float, as_json: bool) -> None:
+@budget_option(30.0, "The time for the exact count. With 0, only the estimate is given.")
+def count_command(family: Family, size: str, budget: float) -> None:
     """Count the subsets of N points on which every function in V has the same average as on X.
 
     The count is exact if it can be finished in time. The result also gives the main term of KLP's counting
@@ -31,4 +23,4 @@ def count_command(family: Family, size: str, budget: float, as_json: bool) -> No
     Example:
       klp count design -v 9 -k 3 -t 2 --size 12
     """
-    show(count(family, whole_number("--size", size), budget=budget), as_json=as_json)
+    show(count(family, whole_number("--size", size), budget=budget))

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from klp_exact.cli.families import FAMILY_HELP, family_argument, whole_number
-from klp_exact.cli.help import complete_file, subcommand
-from klp_exact.cli.output import json_option, output_option, protect_input, show, warn
+from klp_exact.cli.options import budget_option, default_option, file_option, output_option, subcommand
+from klp_exact.cli.output import protect_input, show, warn
 from klp_exact.families import Family
 from klp_exact.families.base import is_built_in
 from klp_exact.families.parts.incidence import SymbolFamily
@@ -34,38 +34,30 @@ def _read_group(family: Family, path: str) -> list[Indices]:
     return list(map(symbolic._renamed_rows, generators))
 
 
+def _is_file(path: str) -> bool:
+    return not path.startswith("/dev/") and (os.path.isfile(path) or not os.path.exists(path))
+
+
 @subcommand("find", epilog=FAMILY_HELP)
 @family_argument
 @click.option("--size", metavar="N", help="The number of points in Y.  [default: the least that is found]")
-@click.option(
+@file_option(
     "--group",
-    metavar="FILE",
-    shell_complete=complete_file,
     help="Look only for a Y that this group keeps. FILE has generators in cycle notation, one a line: on "
     "1..v for designs, on the values 1..n for permutations, and otherwise on the points of X, "
     "numbered 1..|X|.",
 )
-@click.option(
-    "--budget",
-    type=float,
-    default=60.0,
-    show_default=True,
-    metavar="SECONDS",
-    help="The time for the search.",
-)
-@click.option(
-    "--seed", type=int, default=0, show_default=True, metavar="S", help="The seed of the random search."
-)
-@click.option("--jobs", type=int, default=1, show_default=True, metavar="J", help="The number of processes.")
+@budget_option(60.0, "The time for the search.")
+@default_option("--seed", type=int, default=0, metavar="S", help="The seed of the random search.")
+@default_option("--jobs", type=int, default=1, metavar="J", help="The number of processes.")
 @click.option(
     "--constructions/--no-constructions",
     default=True,
     help="Whether to try the known constructions of arrays before searching.",
 )
 @output_option("Write Y here, in a form that `klp check` reads.", required=False)
-@json_option
 def find_command(
-    family: Family, size: str | None, group: str | None, output: str | None, as_json: bool, **options: Any
+    family: Family, size: str | None, group: str | None, output: str | None, **options: Any
 ) -> int:
     """Find a small subset Y of X on which every function in V has the same average as on X.
 
@@ -77,17 +69,15 @@ def find_command(
       klp find design -v 13 -k 3 -t 2 -o triples.txt
       klp find oa -q 3 -n 5 -t 3 --size 54 --jobs 2
     """
-    given = click.get_current_context().params
-    for source in filter(None, (group, given["matrix_file"], given["family"].rpartition(":")[0])):
-        protect_input(source, output)
+    protect_input(group, output)
     write = None if output is None else partial(write_subset, family, path=output)
-    # A file always holds the best Y so far, even if the command is killed. A pipe gets only the last.
-    is_file = output is not None and not output.startswith("/dev/")
-    is_file = is_file and (os.path.isfile(output or "") or not os.path.exists(output or ""))
     wanted = None if size is None else whole_number("--size", size)
     generators = None if group is None else _read_group(family, group)
-    result = find(family, wanted, group=generators, on_found=write if is_file else None, **options)
+    # A file always holds the best Y so far, even if the command is killed. A pipe gets only the last.
+    result = find(
+        family, wanted, group=generators, on_found=write if output and _is_file(output) else None, **options
+    )
     if write and result.points:
         write(result.points)
-    show(result, as_json=as_json, note=f"Wrote Y to {output}." if result and output else "")
+    show(result, note=f"Wrote Y to {output}." if result and output else "")
     return 130 if result.interrupted else _STATUS[result.status]

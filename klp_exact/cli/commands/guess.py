@@ -2,31 +2,19 @@
 
 from typing import Any
 
-import click
-
-from klp_exact.cli.commands.analyze import budget_option, method_option
-from klp_exact.cli.families import FAMILY_HELP, complete_family, grid_flags, grid_from_flags, where_option
-from klp_exact.cli.help import subcommand
-from klp_exact.cli.output import json_option, show
+from klp_exact.cli.families import FAMILY_HELP, grid_words, take_grid_words
+from klp_exact.cli.options import budget_option, method_option, subcommand
+from klp_exact.cli.output import show
 from klp_exact.conditions.solver import Method
-from klp_exact.errors import InputError
 from klp_exact.guessing.quantities import guess_named
 
 
 @subcommand("guess", epilog=FAMILY_HELP)
-@click.argument("words", nargs=-1, metavar="FAMILY QUANTITY", shell_complete=complete_family)
-@grid_flags
-@where_option
+@grid_words("FAMILY QUANTITY")
 @method_option(None)
-@budget_option
-@json_option
+@budget_option()
 def guess_command(
-    words: tuple[str, ...],
-    where: tuple[str, ...],
-    method: Method | None,
-    budget: float,
-    as_json: bool,
-    **flags: Any,
+    words: tuple[str, ...], where: tuple[str, ...], method: Method | None, budget: float, **flags: Any
 ) -> int:
     """Propose a formula for a quantity, from its exact values on a grid.
 
@@ -39,9 +27,7 @@ def guess_command(
     Example:
       klp guess design dim_V -v 5..9 -k 3 -t 2
     """
-    if len(words) != (3 if words[:1] == ("matrix",) else 2):
-        raise InputError(f"guess takes FAMILY and one QUANTITY, such as dim_V; found {len(words)} word(s)")
-    family, ranges = grid_from_flags(words[0], words[1] if len(words) == 3 else None, flags)
+    family, ranges = take_grid_words(words, flags, "guess takes FAMILY and one QUANTITY, such as dim_V")
     result = guess_named(words[0], family, words[-1], ranges, where, method, budget)
-    show(result, as_json=as_json)
+    show(result)
     return 0 if result else 3

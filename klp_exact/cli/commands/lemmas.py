@@ -1,15 +1,14 @@
 """``klp lemmas``."""
 
 from klp_exact.cli.families import ARRAY_FAMILY_HELP, array_parameters
-from klp_exact.cli.help import subcommand
-from klp_exact.cli.output import json_option, show
+from klp_exact.cli.options import subcommand
+from klp_exact.cli.output import show
 from klp_exact.paper import lemmas
 
 
 @subcommand("lemmas", epilog=ARRAY_FAMILY_HELP)
 @array_parameters
-@json_option
-def lemmas_command(as_json: bool, **parameters: int) -> int:
+def lemmas_command(**parameters: int) -> int:
     """Check each step of Schmidt and Weiß's proof on one instance.
 
     The steps list all q^(nr) points of X, so that number must be at most 1024. The exit status is 1 if a step
@@ -20,5 +19,5 @@ def lemmas_command(as_json: bool, **parameters: int) -> int:
       klp lemmas ooa -q 2 -n 3 -r 2 -t 3
     """
     report = lemmas(**parameters)
-    show(report, as_json=as_json)
+    show(report)
     return 0 if report else 1

@@ -13,8 +13,8 @@ from flint import fmpq_mat
 from klp_exact import linalg
 from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Report, Table
-from klp_exact.cli.help import subcommand
-from klp_exact.cli.output import echo, json_option, output_option, protect_input, show
+from klp_exact.cli.options import default_option, output_option, subcommand
+from klp_exact.cli.output import protect_input, show
 from klp_exact.cli.reading import matrix_argument
 from klp_exact.errors import InputError, LimitError
 from klp_exact.formats import MatrixFile
@@ -67,11 +67,8 @@ def _source(matrix: MatrixFile) -> dict[str, Any]:
     return {"read": {"format": matrix.format, "shape": list(matrix.shape), "notes": list(matrix.notes)}}
 
 
-def _show_rows(rows: _Rows, source: MatrixFile, *, as_json: bool) -> None:
-    if as_json:
-        show(rows, as_json=True, more=_source(source))
-    else:
-        echo(repr(rows))  # fitting it to a terminal would break long numbers
+def _show_rows(rows: _Rows, source: MatrixFile) -> None:
+    show(rows, more=_source(source), fit=False)  # Fitting it to a terminal would break long numbers.
 
 
 def _integer_entries(matrix: MatrixFile) -> Any:
@@ -89,8 +86,7 @@ def _integer_entries(matrix: MatrixFile) -> Any:
 
 @subcommand("smith")
 @matrix_argument
-@json_option
-def smith_command(matrix: MatrixFile, as_json: bool) -> None:
+def smith_command(matrix: MatrixFile) -> None:
     """Compute the rank and the Smith form of the integer matrix in FILE.
 
     FILE may be - for standard input.
@@ -99,13 +95,12 @@ def smith_command(matrix: MatrixFile, as_json: bool) -> None:
     Example:
       echo "[2,0,68; 0,4,36; 0,0,97]" | klp smith -
     """
-    show(linalg.smith_form(_integer_entries(matrix)), as_json=as_json, more=_source(matrix))
+    show(linalg.smith_form(_integer_entries(matrix)), more=_source(matrix))
 
 
 @subcommand("hermite")
 @matrix_argument
-@json_option
-def hermite_command(matrix: MatrixFile, as_json: bool) -> None:
+def hermite_command(matrix: MatrixFile) -> None:
     """Compute the row Hermite form of the integer matrix in FILE, and print its non-zero rows.
 
     FILE may be - for standard input.
@@ -122,23 +117,19 @@ def hermite_command(matrix: MatrixFile, as_json: bool) -> None:
         )
     form = blocks.from_flint(linalg.hermite_form(_integer_entries(matrix)))
     rank = len(form)
-    _show_rows(_Rows("hermite", f"Row Hermite form, rank {rank}", rank, form), matrix, as_json=as_json)
+    _show_rows(_Rows("hermite", f"Row Hermite form, rank {rank}", rank, form), matrix)
 
 
 @subcommand("kernel")
 @matrix_argument
-@click.option(
+@default_option(
     "--side",
     type=click.Choice(["right", "left"]),
     default="right",
-    show_default=True,
     help="Solve A x = 0 (right) or x A = 0 (left).",
 )
 @output_option("Write the basis to this sparse Matrix Market file, instead of printing it.", required=False)
-@json_option
-def kernel_command(
-    matrix: MatrixFile, side: Literal["right", "left"], output: str | None, as_json: bool
-) -> None:
+def kernel_command(matrix: MatrixFile, side: Literal["right", "left"], output: str | None) -> None:
     """Compute a basis of the whole integer kernel of the matrix in FILE.
 
     Each row of the output is one vector of the basis. FILE may be - for standard input.
@@ -165,8 +156,8 @@ def kernel_command(
     title = f"Basis of the {side} integer kernel, dimension {dimension}"
     if output is None:
         blocks.check_dense_size(dimension, length)
-        _show_rows(_Rows("kernel", title, length - dimension, basis), matrix, as_json=as_json)
+        _show_rows(_Rows("kernel", title, length - dimension, basis), matrix)
         return
     write_matrix_market(basis, output, f"{title}: a vector a row.")
     written = Export(output, "mtx", dimension, length)
-    show(written, as_json=as_json, more={"rank": length - dimension} | _source(matrix))
+    show(written, more={"rank": length - dimension} | _source(matrix))

@@ -8,8 +8,8 @@ from klp_exact._runtime.files import check_writable
 from klp_exact.arrays.nets.conversion import array_to_net, net_to_array
 from klp_exact.arrays.nets.points import point_net
 from klp_exact.arrays.nets.result import Net
-from klp_exact.cli.help import complete_file, reading_option, subcommand
-from klp_exact.cli.output import json_option, protect_input, show
+from klp_exact.cli.options import file_argument, file_option, reading_option, subcommand
+from klp_exact.cli.output import protect_input, show
 from klp_exact.errors import InputError
 from klp_exact.formats.arrays.reading import read_arrays
 from klp_exact.formats.net_checking import net_file
@@ -19,7 +19,7 @@ from klp_exact.formats.output.arrays import write_array
 
 
 @subcommand("net")
-@click.argument("path", metavar="FILE", shell_complete=complete_file)
+@file_argument("path", metavar="FILE")
 @click.option("-m", type=int, metavar="M", help="Take the first B^M points.  [default: all; 10 for Sobol]")
 @click.option("-s", type=int, metavar="S", help="Take the first S dimensions.  [default: all]")
 @reading_option("--base", type=int, metavar="B", help="The base, where the file does not give it.")
@@ -29,12 +29,7 @@ from klp_exact.formats.output.arrays import write_array
 @reading_option(
     "--exact", is_flag=True, help="Take decimal coordinates as exact numbers, and not as rounded ones."
 )
-@click.option(
-    "--to-array",
-    metavar="OUT",
-    shell_complete=complete_file,
-    help="Write the net's ordered orthogonal array, of depth m - t.",
-)
+@file_option("--to-array", metavar="OUT", help="Write the net's ordered orthogonal array, of depth m - t.")
 @click.option(
     "--from-array",
     is_flag=True,
@@ -42,13 +37,7 @@ from klp_exact.formats.output.arrays import write_array
     "a coordinate.",
 )
 @click.option("--depth", type=int, metavar="R", help="With --from-array: the number of columns in a block.")
-@click.option(
-    "--to-points",
-    metavar="OUT",
-    shell_complete=complete_file,
-    help="With --from-array: write the points as fractions.",
-)
-@json_option
+@file_option("--to-points", metavar="OUT", help="With --from-array: write the points as fractions.")
 def net_command(
     path: str,
     m: int | None,
@@ -60,7 +49,6 @@ def net_command(
     from_array: bool,
     depth: int | None,
     to_points: str | None,
-    as_json: bool,
 ) -> None:
     """Compute the exact t-value of the net in FILE, which holds generating matrices or points.
 
@@ -89,7 +77,7 @@ def net_command(
         what = f"{len(rows)} rows, {net.s} blocks of depth {depth}, strength {depth}"
         write_array(to_array, rows, depth=depth, comment=f"Ordered orthogonal array: {what}")
         net = replace(net, notes=(*net.notes, f"wrote {to_array}: {what}"))
-    show(net, as_json=as_json)
+    show(net)
 
 
 def _from_array(

@@ -1,28 +1,19 @@
 """``klp proof``."""
 
-import click
-
-from klp_exact.cli.commands.analyze import budget_option, method_option
 from klp_exact.cli.families import parameter_option, ranges_from, refuse_family
-from klp_exact.cli.help import complete_file, subcommand
-from klp_exact.cli.output import json_option, show
-from klp_exact.cli.settled import settled_if_stopped
+from klp_exact.cli.options import budget_option, file_argument, method_option, subcommand
+from klp_exact.cli.output import VERDICT_STATUS, settled_if_stopped, show
 from klp_exact.conditions.solver import Method
 from klp_exact.families.user_code import load_function
 from klp_exact.hand_proofs.grids import run_proof
 
-_STATUS = {"holds": 0, "refuted": 1, "undecided": 3}
-
 
 @subcommand("proof")
-@click.argument("function", metavar="FILE.py:FUNCTION", shell_complete=complete_file)
+@file_argument("function", metavar="FILE.py:FUNCTION")
 @parameter_option
 @method_option("auto")
-@budget_option
-@json_option
-def proof_command(
-    function: str, p_values: tuple[str, ...], method: Method, budget: float, as_json: bool
-) -> int:
+@budget_option()
+def proof_command(function: str, p_values: tuple[str, ...], method: Method, budget: float) -> int:
     """Check what your proof asserts on a grid of instances, smallest first.
 
     FUNCTION takes integers by keyword and returns a HandProof: a family with a basis, decoders, m, c1 or
@@ -40,7 +31,7 @@ def proof_command(
       klp proof mine.py:proof -p n=2..5 -p t=1..2
     """
     refuse_family("proof", function)
-    with settled_if_stopped(as_json=as_json) as watch:
+    with settled_if_stopped() as watch:
         result = run_proof(load_function(function), ranges_from(p_values), budget, watch, method)
-    show(result, as_json=as_json)
-    return _STATUS[result.verdict]
+    show(result)
+    return VERDICT_STATUS[result.verdict]

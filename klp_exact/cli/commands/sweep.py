@@ -4,31 +4,23 @@ from typing import Any
 
 import click
 
-from klp_exact.cli.commands.analyze import budget_option, method_option
-from klp_exact.cli.families import FAMILY_HELP, family_words, grid_flags, grid_from_flags, where_option
-from klp_exact.cli.help import complete_file, subcommand
-from klp_exact.cli.output import json_option, output_option, show
+from klp_exact.cli.families import FAMILY_HELP, grid_argument
+from klp_exact.cli.options import budget_option, file_option, method_option, output_option, subcommand
+from klp_exact.cli.output import show
 from klp_exact.sweeps import sweep
 
 
 @subcommand("sweep", epilog=FAMILY_HELP)
-@family_words
-@grid_flags
-@where_option
+@grid_argument
 @output_option("The file to write: .jsonl for the full results, or .csv, .md or .tex for a table.")
 @click.option(
     "--jobs", type=int, metavar="J", help="How many instances run at once.  [default: one for each processor]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @method_option("auto")
-@budget_option
+@budget_option()
 @click.option("--timeout", type=float, metavar="SECONDS", help="Stop an instance after this time.")
-@click.option(
-    "--certificates",
-    metavar="FOLDER",
-    shell_complete=complete_file,
-    help="Write a certificate for each instance here.",
-)
+@file_option("--certificates", metavar="FOLDER", help="Write a certificate for each instance here.")
 @click.option("--retry-failed", is_flag=True, help="Run the instances that failed before again.")
 @click.option(
     "--refine",
@@ -39,8 +31,7 @@ from klp_exact.sweeps import sweep
     "--columns", metavar="LIST", help="The columns of a .md or .tex table, as in n,dim_V,c3; or all."
 )
 @click.option("--booktabs", is_flag=True, help="Use the rules of the booktabs package in a .tex table.")
-@json_option
-def sweep_command(family: str, matrix_file: str | None, as_json: bool, **options: Any) -> int:
+def sweep_command(**options: Any) -> int:
     """Analyze each instance of a grid, and write the results to one file.
 
     Parameters take ranges, such as 1..4 or 2,3,5, and the grid has an instance for each combination of their
@@ -54,7 +45,6 @@ def sweep_command(family: str, matrix_file: str | None, as_json: bool, **options
       klp sweep ooa -q 2..3 -n 1..3 -r 2 -t 1..3 -o ooa.csv
       klp sweep mine.py:matchings -p n=2..4 -p t=1..2 -o matchings.tex
     """
-    named, ranges = grid_from_flags(family, matrix_file, options)
-    result = sweep(named, ranges, **options)
-    show(result, as_json=as_json)
+    result = sweep(**options)
+    show(result)
     return 3 if result.failures else 0
