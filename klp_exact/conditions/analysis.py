@@ -71,10 +71,8 @@ def watched_analysis(
     try:
         return analysis_of(solver, names)
     except LimitError as error:
-        values = [f"dim V = {brief(solver.dim_V)}", *[f"c1 = {known.c1!r}"] * ("c1" in early)]
-        raise LimitError(
-            f"{error}. Known by then: {', '.join(values)}; --only {','.join(early)} stops there"
-        ) from error
+        values = f"dim V = {brief(solver.dim_V)}" + (f", c1 = {known.c1!r}" if "c1" in early else "")
+        raise LimitError(f"{error}. Known by then: {values}; --only {','.join(early)} stops there") from error
 
 
 def _checked_names(only: str | Iterable[str]) -> list[str]:
@@ -106,8 +104,9 @@ def analysis_of(solver: Solver, names: Collection[str] | None = None) -> Analysi
             values[name] = solver.constant(name)
             reasons[name] = {"lower": bounds.best_lower.reason, "upper": bounds.best_upper.reason}
     if "c4" in needed:
-        # The reason for a missing c4 names dim V.
         values |= {"dim_V": solver.dim_V, "_basis_height": solver.basis_height}
+        if values["c4"] is None and (names is None or "c4" in names):
+            values["why_no_c4"] = solver.why_no_c4()
     return Analysis(
         solver.family,
         solver.method,
@@ -115,7 +114,7 @@ def analysis_of(solver: Solver, names: Collection[str] | None = None) -> Analysi
         **values,
         _is_too_large_to_list=solver.is_last_resort,
         _rests_on=reasons,
-        _computed=frozenset(name for name in needed if not solver.is_by_formula(name)),
-        _has_formulas=solver.is_by_formula("dim_V"),
+        _source=solver.source,
+        _left_open=frozenset(solver.left_open),
         _only=None if names is None else frozenset(names),
     )

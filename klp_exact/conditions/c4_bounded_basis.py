@@ -28,7 +28,8 @@ def search_c2(space: Space, symmetries: Sequence[Indices], budget: Budget) -> Mi
     with budget.share(0.4):
         budget.spend(space.size * space.matrix.shape[1] / 3)
         search.best.offer(blocks.sparse_rows(primitive_rows(blocks.transpose(space.matrix))), budget)
-        if search.is_open:
+        # Do not make the lattice if LLL cannot afford it even with the smallest entries.
+        if search.is_open and budget.allows(space.dimension**2 * space.size / 20):
             lattice = lll(Reduction(functions).saturation(), budget)
             search.best.offer(blocks.sparse_rows(lattice), budget)
             with budget.share(0.3):

@@ -2,19 +2,16 @@
 
 import reprlib
 from collections.abc import Collection
-from contextlib import suppress
 from typing import Literal
 
 from klp_exact.conditions.orbits.limits import MAX_DIMENSION
 from klp_exact.conditions.routes.base import Route, Solver
 from klp_exact.conditions.routes.limits import check_fits
-from klp_exact.conditions.routes.partial import PartialSolver
 from klp_exact.conditions.routes.structured import FormulaSolver
 from klp_exact.errors import InputError, LimitError
 from klp_exact.families import Family
-from klp_exact.families.base import formulas_of
+from klp_exact.families.base import defines, formulas_of, is_built_in
 from klp_exact.families.orbits.action import has_action
-from klp_exact.families.orbits.family import OrbitFamilyWithBasis
 from klp_exact.search.budget import Budget
 
 Method = Literal["auto", "generic", "orbit", "structured", "explicit", "rules"]
@@ -53,15 +50,8 @@ def solver_for(
     """
     route = check_method(method)
     if route == "structured" or (route == "auto" and use_formulas):
-        if (forms := family.closed_forms()) is not None:
-            return FormulaSolver(family, budget, wanted, forms=forms)
-        with suppress(*[LimitError] * (route == "auto")):
-            if (formulas := formulas_of(family)) is not None:
-                other = None
-                if route == "auto" and (formulas.dim_V <= MAX_DIMENSION or not _prefers_orbit(family)):
-                    # With ``wanted`` empty, it searches for a constant only when asked for it.
-                    other = solver_for(family, route, budget, wanted=(), use_formulas=False)
-                return PartialSolver(family, budget, wanted, formulas=formulas, other=other)
+        if solver := _formula_solver(family, budget, may_compute=route == "auto"):
+            return solver
         if route == "structured":
             others = "generic or orbit" if has_action(family) else "generic"
             raise InputError(f"no proven formulas are known for {family}; use --method {others}")
@@ -78,13 +68,31 @@ def solver_for(
     from klp_exact.conditions.routes.orbit import OrbitSolver
     from klp_exact.conditions.routes.orbit_basis import OrbitBasisSolver
 
-    kind = OrbitBasisSolver if isinstance(family, OrbitFamilyWithBasis) else OrbitSolver
+    # The basis of a built-in family is settled by a formula.
+    has_own_basis = defines(type(family), "basis_matrix") and not is_built_in(family)
+    kind = OrbitBasisSolver if has_own_basis else OrbitSolver
     return kind(family, budget, wanted, is_last_resort=route == "auto" and use_formulas)
+
+
+def _formula_solver(family: Family, budget: Budget, *, may_compute: bool) -> FormulaSolver | None:
+    if (forms := family.closed_forms()) is not None:
+        return FormulaSolver(family, budget, forms=forms)
+    other = None
+    try:
+        if (formulas := formulas_of(family)) is None:
+            return None
+        if may_compute and (formulas.dim_V <= MAX_DIMENSION or not _prefers_orbit(family)):
+            # With ``wanted`` empty, it searches for a constant only when asked for it.
+            other = solver_for(family, "auto", budget, wanted=(), use_formulas=False)
+    except LimitError:
+        if may_compute:
+            return None
+        raise
+    return FormulaSolver(family, budget, forms=formulas, other=other)
 
 
 def _prefers_orbit(family: Family) -> bool:
     """Whether the family has a group to work with, and X is too large to list."""
-
     if not family._is_small():
         return True
     try:

@@ -13,7 +13,9 @@ from klp_exact.conditions.solver import solver_for
 from klp_exact.search.budget import Budget
 from klp_exact.sweeps.refining import narrowed
 
-GENERIC, ORBIT = "klp_exact.conditions.routes.generic", "klp_exact.conditions.routes.orbit"
+CONDITIONS, ORBIT = "klp_exact.conditions", "klp_exact.conditions.routes.orbit"
+SEARCHES = ["c2_symmetry.transitivity.decide_symmetry", "c4_bounded_basis.search_c2"]
+SEARCHES += ["c5_perp_basis.least.search_c3", "decoders.DecoderSearch", "routes.generic.c1_witness"]
 ROUTES = ("generic", "orbit", "structured")
 KEYS = ["size_X", "dim_V", "dim_V_perp", "smith", "lattice_equality", "conditions"]
 KEYS += ["c1", "c2", "c3", "c4", "existence", "threshold", "paper"]
@@ -22,10 +24,10 @@ FANO = ["analyze", "design", "-v", 7, "-k", 3, "-t", 2]
 
 @pytest.fixture
 def no_searches(monkeypatch):
-    for name in ("decide_symmetry", "search_c2", "search_c3", "DecoderSearch", "c1_witness"):
-        monkeypatch.setattr(f"{GENERIC}.{name}", lambda *_: pytest.fail("nobody asked for this"))
     for name in ("c2_on_orbit", "c3_on_orbit", "c4_of_functions"):
         monkeypatch.setattr(f"{ORBIT}.{name}", lambda *_, **__: pytest.fail("nobody asked for this"))
+    for name in SEARCHES:
+        monkeypatch.setattr(f"{CONDITIONS}.{name}", lambda *_: pytest.fail("nobody asked for this"))
 
 
 @settings(max_examples=20, deadline=None, derandomize=True)
@@ -93,7 +95,7 @@ def test_a_late_refusal_gives_what_was_known(monkeypatch):
     def refuse(*_):
         raise LimitError("too large")
 
-    monkeypatch.setattr(f"{GENERIC}.search_c3", refuse)
+    monkeypatch.setattr(f"{CONDITIONS}.c5_perp_basis.least.search_c3", refuse)
     with pytest.raises(LimitError, match=r"too large.*dim V = 21, c1 = 7; --only dim_V,smith,c1"):
         analyze(design(7, 3, 2), method="generic")
     _, stdout, _ = klp(*FANO, "--method", "generic", "--json")

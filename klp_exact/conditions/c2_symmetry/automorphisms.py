@@ -131,7 +131,7 @@ def _layered_automorphisms(
     search = partial(graph.automorphisms, size)
     # BLISS has no useful bound on its time, so only a small graph is searched in place.
     seconds = (len(pairs) + size) * layers / 1e5
-    return budget.call(search, seconds=seconds, size=200 * len(pairs) * layers, library="igraph")
+    return budget.call(search, seconds=seconds, size=200 * len(pairs) * layers, library=Graph.__module__)
 
 
 def _labels(values: Dense) -> Indices:

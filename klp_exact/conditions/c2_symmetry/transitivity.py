@@ -13,25 +13,15 @@ from typing import Any
 import numpy as np
 
 from klp_exact._support.digits import brief, decimal
-from klp_exact.conditions.c2_symmetry.automorphisms import (
-    incidence_automorphisms,
-    matrix_automorphisms,
-)
+from klp_exact.conditions.c2_symmetry.automorphisms import incidence_automorphisms, matrix_automorphisms
 from klp_exact.conditions.naming import Names
-from klp_exact.conditions.projector import (
-    ModularProjector,
-    exact_cost,
-    projector_coefficients,
-    projector_rows,
-)
+from klp_exact.conditions.projector import ModularProjector, exact_cost, projector_rows
 from klp_exact.conditions.results import Condition
 from klp_exact.conditions.space import Space
 from klp_exact.groups.orbits import lift, orbit_labels
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.search.budget import Budget
-
-__all__ = ["Symmetry", "column_permutation", "decide_symmetry", "preserves", "projector_coefficients"]
 
 MAX_INCIDENCE_NONZEROS = 10_000_000
 MAX_BASIS_ENTRIES = 40_000_000

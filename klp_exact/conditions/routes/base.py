@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from klp_exact._runtime.progress import progress
+from klp_exact._support.digits import brief
 from klp_exact.conditions.bounds import Bound, Bounds
 from klp_exact.conditions.results import Condition, Constant
-from klp_exact.families import Family
+from klp_exact.families.base import Family, is_built_in
+from klp_exact.families.orbits.action import has_action
 from klp_exact.search.budget import Budget
 
 Route = Literal["generic", "orbit", "structured"]
@@ -30,6 +31,9 @@ class Solver(ABC):
     wanted: Collection[str] = ("c2", "c3", "c4")
     #: Whether "auto" took this route because the others cannot serve.
     is_last_resort: bool = False
+    #: The values that formulas left open, and that another route has since computed.
+    left_open: set[str] = field(init=False, default_factory=set)
+    _searched: dict[str, Bounds] = field(init=False, default_factory=dict)
 
     method: ClassVar[Route]
     _SEARCH_ORDER: ClassVar[tuple[str, ...]] = ("c2", "c3", "c4")
@@ -59,11 +63,11 @@ class Solver(ABC):
 
     @property
     def may_search(self) -> bool:
-        return self.method != "structured"
+        return True
 
     def is_by_formula(self, name: str) -> bool:
         """Whether a value that has been asked for came from our formulas alone."""
-        return self.source == "structured"
+        return False
 
     @property
     def known_smith(self) -> Mapping[int, int] | None:
@@ -87,28 +91,40 @@ class Solver(ABC):
         """The ℓ∞ norm of the basis that c4 refers to, which may be more than c2."""
         return 1
 
-    @cached_property
-    def _searched(self) -> dict[str, Bounds]:
-        return {}
+    def why_no_c4(self) -> str:
+        """Why the search for c4 found no bounds, and how to get some."""
+        if self.dim_V == 0:
+            return "V is 0, so there is no function to decode"
+        family = self.family
+        dependent = (
+            f"it belongs to a basis of V, and the {brief(family.function_count)} functions are dependent "
+            f"(dim V = {brief(self.dim_V)})"
+        )
+        if has_action(family) and not is_built_in(family):
+            return f"{dependent}. Pass basis= to orbit()"
+        if self.method == "orbit":
+            return dependent
+        return f"{dependent}. Pass basis= to custom(), or keep only independent columns"
 
     def bounds(self, name: str, *, checkable: bool = False) -> Bounds:
         """The bounds on c1, c2, c3 or c4, with their proofs. A c4 that does not exist has none.
 
         With ``checkable``, only those whose proof is of a kind that a certificate can hold.
         """
-        if name == "c1":
-            reason = FORMULAS.get(self.source, "the order of the mean row modulo the lattice")
-            exact = Bound(self.c1, reason, checkable=self.source != "given")
-            found = Bounds([exact], [exact])
-        else:
-            for earlier in self._SEARCH_ORDER[: self._SEARCH_ORDER.index(name)]:
-                if earlier in self.wanted:
-                    self.bounds(earlier)
-            if name not in self._searched:
-                with progress(f"search for {name}"):
-                    self._searched[name] = self._search(name)
-            found = self._searched[name]
+        found = self._found(name)
         return found.checkable if checkable else found
+
+    def _found(self, name: str) -> Bounds:
+        if name == "c1":
+            exact = Bound(self.c1, "the order of the mean row modulo the lattice", checkable=True)
+            return Bounds([exact], [exact])
+        for earlier in self._SEARCH_ORDER[: self._SEARCH_ORDER.index(name)]:
+            if earlier in self.wanted:
+                self._found(earlier)
+        if name not in self._searched:
+            with progress(f"search for {name}"):
+                self._searched[name] = self._search(name)
+        return self._searched[name]
 
     def constant(self, name: str) -> Constant[Any] | None:
         """The interval between the best bounds, or None if there is no such constant."""

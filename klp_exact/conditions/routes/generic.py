@@ -1,49 +1,54 @@
-"""The generic route: every value from the matrix, and from symmetries that have been checked."""
+"""The generic route: every value from the matrix, and from symmetries that have been checked.
+
+Each search is imported where it is run. Together they take longer to load than most lattices to compute.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property, partial
 from math import ceil
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from klp_exact._runtime.progress import progress
+from klp_exact._support.digits import brief
 from klp_exact.conditions.bounds import Bound, Bounds
-from klp_exact.conditions.c1_constant_functions import decide_constants
-from klp_exact.conditions.c2_symmetry.transitivity import Symmetry, decide_symmetry
 from klp_exact.conditions.c3_divisibility import c1_witness, least_c1
-from klp_exact.conditions.c4_bounded_basis import search_c2
-from klp_exact.conditions.c5_perp_basis.least import search_c3
-from klp_exact.conditions.c5_perp_basis.merging import merge
-from klp_exact.conditions.decoders import DecoderSearch
-from klp_exact.conditions.minima import CollisionProof, DualProof, EnumerationProof, MinimumSearch
 from klp_exact.conditions.naming import Names
-from klp_exact.conditions.results import Condition
+from klp_exact.conditions.results import Condition, vector_json
 from klp_exact.conditions.routes.base import Solver
 from klp_exact.conditions.routes.limits import check_fits
 from klp_exact.conditions.space import Space
 from klp_exact.errors import InputError
-from klp_exact.families.labels import basis_labels, function_text
+from klp_exact.families.labels import basis_labels, function_text, vector_text
 from klp_exact.linalg import blocks
-from klp_exact.search.short_basis import MAX_BITS_LENGTH
+
+if TYPE_CHECKING:
+    from klp_exact.conditions.c2_symmetry.transitivity import Symmetry
+    from klp_exact.conditions.decoders import DecoderSearch
+    from klp_exact.conditions.minima import MinimumSearch
 
 #: The part of the budget that c3 may use, if c4 is still to come.
 _C3_SHARE = 0.7
-_REASONS = {
-    DualProof: "a function outside V that is near to V",
-    CollisionProof: "a table of sums of rows",
-    EnumerationProof: "an enumeration of the lattice",
-}
 
 
 def _minimum_bounds(search: MinimumSearch, space: str) -> Bounds:
     """The bounds of a search for c2 or c3. Each lower one is rounded up to a norm that can occur."""
+    from klp_exact.conditions.minima import CollisionProof, DualProof, EnumerationProof
+
+    reasons = {
+        DualProof: "a function outside V that is near to V",
+        CollisionProof: "a table of sums of rows",
+        EnumerationProof: "an enumeration of the lattice",
+    }
     step, upper = search.step, search.best.upper
     least = f"the least norm of a non-zero integer vector of {space}" if upper else f"{space} is 0"
     lower = [Bound(min(step, upper), least, checkable=True)]
     for proof in search.proofs:
         value = min(proof.bound + -proof.bound % step, upper)
-        lower.append(Bound(value, _REASONS[type(proof)], proof, checkable=True))
+        lower.append(Bound(value, reasons[type(proof)], proof, checkable=True))
     return Bounds(lower, [Bound(upper, f"a basis of {space}", search.best, checkable=True)])
 
 
@@ -119,10 +124,19 @@ class ListingSolver(Solver):
 
     @cached_property
     def _constants(self) -> Condition:
-        return decide_constants(self.space, Names(self.family))
+        """(C1) fails exactly when some vector of V⊥ has a non-zero sum."""
+        space, names = self.space, Names(self.family)
+        vector = None if space.has_constants else space.perp_vector(np.ones((space.size, 1), dtype=np.int64))
+        if vector is None:
+            return Condition("holds", "the constant function is a combination of the columns")
+        reason = f"a vector of V⊥ on {len(vector)} point(s) has the sum {brief(sum(vector.values()))}, not 0"
+        reason += f": {vector_text(vector, range(space.size) if names.points is None else names.points)}"
+        return names.labelled(Condition("fails", reason, {"vector": vector_json(vector)}))
 
     @cached_property
     def symmetry(self) -> Symmetry:
+        from klp_exact.conditions.c2_symmetry.transitivity import decide_symmetry
+
         space = self.space
         with progress("symmetry"):
             return decide_symmetry(space, self.family.symmetries(), self.budget, Names(self.family))
@@ -134,10 +148,14 @@ class ListingSolver(Solver):
 
     @cached_property
     def c2_search(self) -> MinimumSearch:
+        from klp_exact.conditions.c4_bounded_basis import search_c2
+
         return search_c2(self.space, self.symmetry.generators, self.budget)
 
     @cached_property
     def c3_search(self) -> MinimumSearch:
+        from klp_exact.conditions.c5_perp_basis.least import search_c3
+
         space, basis = self.space, self.basis_space
         share = _C3_SHARE if basis and "c4" in self.wanted else 1.0
         return search_c3(space, self.symmetry.generators, (basis or space).matrix, self.budget, share)
@@ -145,6 +163,10 @@ class ListingSolver(Solver):
     @cached_property
     def c4_search(self) -> DecoderSearch | None:
         """It needs the search for c3, whose short relations are its moves."""
+        from klp_exact.conditions.c5_perp_basis.merging import merge
+        from klp_exact.conditions.decoders import DecoderSearch
+        from klp_exact.search.short_basis import MAX_BITS_LENGTH
+
         if (basis := self.basis_space) is None:
             return None
         symmetries = self.symmetry.generators if basis.size <= MAX_BITS_LENGTH else ()

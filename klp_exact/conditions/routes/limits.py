@@ -22,12 +22,17 @@ def check_fits(family: Family) -> None:
         way_out = "; --method structured answers at once" if _has_formulas(family) else ""
         way_out += "; --method orbit does not list X" if has_action(family) else ""
         way_out += "; --lattice-only gives the Smith form and c1" if can_stream(family) else ""
-        given = "by the given size " * family._is_size_asserted()
         raise LimitError(
-            f"the generic route needs the whole matrix of {family}, which {given}is {brief(size)} × "
-            f"{brief(functions)} with {brief(family.nonzeros)} non-zero entries. Its limits are {MAX_POINTS} "
-            f"points, {MAX_DIMENSION} on the shorter side and {MAX_MATRIX_NONZEROS} non-zero entries{way_out}"
+            f"the generic route needs the whole matrix of {family}, which {_extent(family)}. Its limits are "
+            f"{MAX_POINTS} points, {MAX_DIMENSION} on the shorter side and {MAX_MATRIX_NONZEROS} non-zero "
+            f"entries{way_out}"
         )
+
+
+def _extent(family: Family) -> str:
+    given = "by the given size " if family._is_size_asserted() else ""
+    shape = f"{brief(family.size)} × {brief(family.function_count)}"
+    return f"{given}is {shape} with {brief(family.nonzeros)} non-zero entries"
 
 
 def _has_formulas(family: Family) -> bool:
@@ -44,9 +49,7 @@ def can_stream(family: Family) -> bool:
 
 def check_streams(family: Family) -> None:
     if not can_stream(family):
-        given = "by the given size " * family._is_size_asserted()
         raise LimitError(
-            f"the matrix of {family} {given}is {brief(family.size)} × {brief(family.function_count)} with "
-            f"{brief(family.nonzeros)} non-zero entries. The limits are {MAX_FUNCTIONS} columns, "
+            f"the matrix of {family} {_extent(family)}. The limits are {MAX_FUNCTIONS} columns, "
             f"{MAX_STREAMED_DIMENSION} on the shorter side and {MAX_STREAMED_NONZEROS} non-zero entries"
         )

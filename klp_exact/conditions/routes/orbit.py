@@ -55,8 +55,8 @@ class OrbitSolver(Solver):
         except LimitError as error:
             if not self.is_last_resort:
                 raise
-            way_out = "; --lattice-only gives the Smith form and c1"
-            way_out *= is_built_in(family) and can_stream(family)
+            streams = is_built_in(family) and can_stream(family)
+            way_out = "; --lattice-only gives the Smith form and c1" if streams else ""
             raise LimitError(
                 f"there are no formulas, X is too large to list, and {error}{way_out}"
             ) from error

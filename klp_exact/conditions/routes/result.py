@@ -1,6 +1,6 @@
 """What a route finds, as tables and as JSON."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -12,7 +12,7 @@ from klp_exact.conditions.naming import instance_json
 from klp_exact.conditions.results import Condition, Constant, Decoders, smith_json, smith_text
 from klp_exact.conditions.threshold import threshold
 from klp_exact.families import Family
-from klp_exact.families.base import has_proven_forms, is_built_in
+from klp_exact.families.base import is_built_in
 
 CONDITION_NAMES = {
     "C1": "constants",
@@ -31,7 +31,13 @@ ROUTES = {
 CONSTANT_NAMES = ("c1", "c2", "c3", "c4")
 _SIZES = ("size_X", "dim_V_perp")
 _TOO_LARGE = "There are no formulas and X is too large to list, so the orbit route was taken."
-_NO_SMITH = "unknown: no formula gives it"
+_FACTS = {
+    "size_X": "|X|",
+    "dim_V": "dim V",
+    "dim_V_perp": "dim V⊥",
+    "smith": "Smith form",
+    "lattice_equality": "lattice equality",
+}
 _MEANINGS = {
     "c1": "divisibility",
     "c2": "ℓ∞ of a basis of V",
@@ -61,14 +67,17 @@ class Analysis(Report):
     c2: Constant[Sequence[Mapping[int, int]]]
     c3: Constant[Sequence[Mapping[int, int]]]
     c4: Constant[Decoders] | None
+    #: Why there is no c4, and how to get one.
+    why_no_c4: str | None = None
+    #: The key of `ROUTES` that says where the values come from.
+    _source: str = "generic"
     _is_too_large_to_list: bool = False
     #: The ℓ∞ norm of the basis that c4 refers to, which may be more than c2.
     _basis_height: int = 1
     #: For each constant, what its "lower" and its "upper" end rest on.
     _rests_on: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
-    #: Whether the values are from our formulas, but for those in ``_computed``.
-    _has_formulas: bool = False
-    _computed: frozenset[str] = field(default=frozenset(), compare=False)
+    #: If there are any, these values were computed because formulas, which gave the rest, left them open.
+    _left_open: frozenset[str] = field(default=frozenset(), compare=False)
     #: The names that were asked for, or None for all.
     _only: frozenset[str] | None = None
     #: Whether this is what a run had found when it was stopped.
@@ -93,32 +102,6 @@ class Analysis(Report):
     def _is_size_given(self) -> bool:
         """Whether |X| is the user's word, which no listing has confirmed."""
         return self.family._is_size_asserted()
-
-    @property
-    def _source(self) -> str:
-        """The key of `ROUTES` that says where the values come from."""
-        return "given" if self.method == "structured" and not has_proven_forms(self.family) else self.method
-
-    @property
-    def why_no_c4(self) -> str | None:
-        """Why there is no c4, and how to get one."""
-        count = self.family.function_count
-        if self.c4 is not None or not self._shows("c4"):
-            return None
-        if self.dim_V == 0:
-            return "V is 0, so there is no function to decode"
-        if self.method == "structured" and (count == self.dim_V or not is_built_in(self.family)):
-            proviso = "" if count == self.dim_V else ", if the family has a basis"
-            return f"no formula for it is proven; --method generic searches for it{proviso}"
-        dependent = (
-            f"it belongs to a basis of V, and the {brief(count)} functions are dependent "
-            f"(dim V = {brief(self.dim_V)})"
-        )
-        if self.family._given_as == "orbit":
-            return f"{dependent}. Pass basis= to orbit()"
-        if self.method == "orbit":
-            return dependent
-        return f"{dependent}. Pass basis= to custom(), or keep only independent columns"
 
     @property
     def paper(self) -> Mapping[str, int] | None:
@@ -158,14 +141,6 @@ class Analysis(Report):
             index_per_point=self.family._index_per_point if is_built_in(self.family) else None,
         )
 
-    def _existence_json(self) -> dict[str, Any]:
-        if not self._shows("existence"):
-            return {}
-        if self.existence is None:
-            return {"existence": None, "why_no_existence": self._why_no_existence}
-        index = {name: decimal(value) for name, value in (self.existence.index or {}).items()}
-        return {"existence": self.existence.to_json(), **({"existence_lambda": index} if index else {})}
-
     def _constants(self) -> dict[str, Constant[object]]:
         constants = {name: getattr(self, name) for name in CONSTANT_NAMES if self._shows(name)}
         return {name: constant for name, constant in constants.items() if constant is not None}
@@ -185,77 +160,80 @@ class Analysis(Report):
             values["conditions"] = {name: each.status for name, each in self._conditions().items()}
         return values | {name: constant.to_json() for name, constant in self._constants().items()}
 
+    def _source_of(self, name: str) -> str:
+        if name == "smith" and self.smith is None:
+            return "unknown"
+        if self._left_open:
+            return "computed" if name in self._left_open else "formula"
+        if name in _SIZES:
+            if self.size_X is None:
+                return "unknown"
+            if self._is_size_given:
+                return "given"
+            if self.method == "orbit" and is_built_in(self.family):
+                return "formula"
+        return {"structured": "formula", "given": "given"}.get(self._source, "computed")
+
     def to_json(self) -> dict[str, Any]:
         values = self._values_json()
-        sources = dict.fromkeys(
-            values, {"structured": "formula", "given": "given"}.get(self._source, "computed")
-        )
-        sizes = [name for name in _SIZES if name in values]
-        if self.method == "orbit" and self.size_X is None:
-            sources |= dict.fromkeys(sizes, "unknown")
-        elif self._is_size_given:
-            sources |= dict.fromkeys(sizes, "given")
-        elif self.method == "orbit" and is_built_in(self.family):
-            sources |= dict.fromkeys(sizes, "formula")
-        if self._has_formulas:
-            sources |= {name: "formula" for name in values if name not in self._computed}
-        if "smith" in values and self.smith is None:
-            sources["smith"] = "unknown"
+        sources = {name: self._source_of(name) for name in values}
         if self._shows("paper") and (paper := self.paper):
-            values["paper"] = {name: decimal(value) for name, value in paper.items()}
-            sources["paper"] = "cited"
-        failed = {name: c.witness for name, c in self._conditions().items() if c.witness is not None}
-        thresholds = {name: decimal(value) for name, value in self.threshold.items()}
+            values["paper"], sources["paper"] = _decimals(paper), "cited"
+        if self.existence is not None:
+            values["existence"] = self.existence.to_json()
+            if index := self.existence.index:
+                values["existence_lambda"] = _decimals(index)
+        elif self._shows("existence"):
+            values |= {"existence": None, "why_no_existence": self._why_no_existence}
+        if self._shows("threshold"):
+            values["threshold"] = _decimals(self.threshold)
+        remarks = {
+            "why_no_c4": self.why_no_c4,
+            "stopped": self._is_stopped,
+            "why_orbit": self._is_too_large_to_list and _TOO_LARGE,
+        }
         return {
             **instance_json(self.family),
             "method": self.method,
             **values,
-            **self._existence_json(),
-            **({"threshold": thresholds} if self._shows("threshold") else {}),
             "sources": sources,
             "rests_on": {name: dict(ends) for name, ends in self._rests_on.items() if self._shows(name)},
-            "witnesses": failed,
-            **({"why_no_c4": self.why_no_c4} if self.why_no_c4 else {}),
-            **({"stopped": True} if self._is_stopped else {}),
-            **({"why_orbit": _TOO_LARGE} if self._is_too_large_to_list else {}),
+            "witnesses": {name: c.witness for name, c in self._conditions().items() if c.witness is not None},
+            **{key: remark for key, remark in remarks.items() if remark},
         }
+
+    def _fact_text(self, name: str) -> str:
+        value = getattr(self, name)
+        if name == "smith":
+            return "unknown: no formula gives it" if value is None else smith_text(value)
+        if name == "lattice_equality":
+            return "holds" if value else "fails"
+        if value is None:
+            return "unknown"
+        is_given = name in _SIZES and self._is_size_given
+        return f"{brief(value)} (from the given size)" if is_given else brief(value)
 
     def _tables(self) -> list[Table]:
-        def count(value: int | None) -> str:
-            return (
-                "unknown" if value is None else brief(value) + " (from the given size)" * self._is_size_given
-            )
+        others = (self._constant_table(), self._conclusion())
+        return [self._fact_table(), *(table for table in others if table.rows or table.notes)]
 
-        texts: dict[str, tuple[str, Callable[[], str]]] = {
-            "size_X": ("|X|", lambda: count(self.size_X)),
-            "dim_V": ("dim V", lambda: brief(self.dim_V)),
-            "dim_V_perp": ("dim V⊥", lambda: count(self.dim_V_perp)),
-            "smith": ("Smith form", lambda: _NO_SMITH if self.smith is None else smith_text(self.smith)),
-            "lattice_equality": ("lattice equality", lambda: "holds" if self.lattice_equality else "fails"),
-        }
-        facts = [(label, text()) for name, (label, text) in texts.items() if self._shows(name)]
+    def _fact_table(self) -> Table:
+        facts = [(label, self._fact_text(name)) for name, label in _FACTS.items() if self._shows(name)]
         for name, condition in self._conditions().items():
-            verdict = (
-                condition.status
-                if condition.status == "holds" and not condition.witness
-                else f"{condition.status}: {condition.reason}"
-            )
+            is_plain = condition.status == "holds" and not condition.witness
+            verdict = "holds" if is_plain else f"{condition.status}: {condition.reason}"
             facts.append((f"({name}) {CONDITION_NAMES[name]}", verdict))
-        notes = [_TOO_LARGE] * self._is_too_large_to_list
-        notes += ["The run was stopped after these values; --only asks for no more."] * self._is_stopped
-        which = "every value"
-        if self._is_size_given and any(map(self._shows, _SIZES)):
-            which += " but |X| and dim V⊥"
-            notes.append("The given size is not verified. No other value rests on it.")
-        origin = f"{which} {ROUTES[self._source]}"
-        if self._has_formulas and self._computed:
-            names = ", ".join(sorted(self._computed)).replace("smith", "Smith form")
+        notes = [_TOO_LARGE] if self._is_too_large_to_list else []
+        if self._is_stopped:
+            notes.append("The run was stopped after these values; --only asks for no more.")
+        origin = f"every value {ROUTES[self._source]}"
+        if self._left_open:
+            names = ", ".join(sorted(self._left_open)).replace("smith", "Smith form")
             origin = f"{names} {ROUTES[self.method]}, and the rest {ROUTES['structured']}"
-        title = f"{self.family}: {self.method} route, {origin}"
-        others = [
-            table for table in (self._constant_table(), self._conclusion()) if table.rows or table.notes
-        ]
-        return [Table(title, (), facts, notes), *others]
+        elif self._is_size_given and any(map(self._shows, _SIZES)):
+            origin = f"every value but |X| and dim V⊥ {ROUTES[self._source]}"
+            notes.append("The given size is not verified. No other value rests on it.")
+        return Table(f"{self.family}: {self.method} route, {origin}", (), facts, notes)
 
     def _conclusion(self) -> Table:
         lines, thresholds = [], self.threshold
@@ -291,3 +269,7 @@ class Analysis(Report):
         width = 3 if paper else 2
         header = ("constant", "least", "paper (cited)")[:width] if rows else ()
         return Table("", header, [row[:width] for row in rows], notes)
+
+
+def _decimals(numbers: Mapping[str, int]) -> dict[str, str]:
+    return {name: decimal(value) for name, value in numbers.items()}

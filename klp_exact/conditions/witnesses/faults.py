@@ -1,11 +1,12 @@
-"""The exact tests behind `checking`. Each yields its first fault, and the earliest vector is reported."""
+"""The checks of a basis and of decoders. Each test yields its first fault, and the earliest is reported."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief
 from klp_exact.conditions.results import Decoders
 from klp_exact.conditions.routes.limits import check_fits
@@ -13,24 +14,32 @@ from klp_exact.conditions.space import Space
 from klp_exact.conditions.witnesses.given_vectors import as_rows
 from klp_exact.conditions.witnesses.result import WitnessCheck
 from klp_exact.errors import InputError
-from klp_exact.families import Family
+from klp_exact.families.base import Family, check_family
 from klp_exact.families.labels import are_numbered, basis_labels, function_text, point_text, vector_text
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block
 from klp_exact.linalg.reduction import Reduction
 from klp_exact.search.vectors import Norm
 
+#: A matrix with a row for each vector, or a sequence of lists or of dicts keyed by point or row number.
+VectorsLike: TypeAlias = Any
 #: How a sentence calls the vector with this number.
 Naming = Callable[[int], str]
 _numbered: Naming = "vector {}".format
 
 
-def perp_basis_verdict(family: Family, vectors: Any, bound: int | None) -> WitnessCheck:
-    space = _space(family)
+def check_perp_basis(family: Family, vectors: VectorsLike, *, bound: int | None = None) -> WitnessCheck:
+    """Whether integer vectors are a basis of V⊥ over ℚ, each of ℓ1 norm at most ``bound``.
+
+    >>> from klp_exact.families import oa
+    >>> check_perp_basis(oa(2, 2, 1), [[1, -1, -1, 1]], bound=4)
+    yes: a basis of V⊥ with 1 vector(s) and ℓ1 norm at most 4
+    """
+    bound, space = _checked_bound(bound), _space(family)
     rows = as_rows(family, vectors, "vectors")
     faults = []
     for i in np.flatnonzero(~space.annihilates(rows))[:1].tolist():
-        a, value = _first_entry(blocks.multiply(rows[i : i + 1], space.matrix))
+        a, value = min(blocks.sparse_rows(blocks.multiply(rows[i : i + 1], space.matrix))[0].items())
         function = function_text(family.functions()[a])
         reason = f"vector {i} is not in V⊥: its pairing with the function {function} is {brief(value)}"
         faults.append(WitnessCheck(reason, "not_in_V_perp", i, {"function": a, "pairing": value}))
@@ -38,13 +47,36 @@ def perp_basis_verdict(family: Family, vectors: Any, bound: int | None) -> Witne
     return _basis_verdict(rows, faults, "V⊥", space.size - space.dimension, Norm.SUM, _numbered)
 
 
-def basis_verdict(family: Family, functions: Any, bound: int | None) -> WitnessCheck:
-    return in_space_verdict(family, _space(family), as_rows(family, functions, "functions"), bound)
+def check_basis(family: Family, functions: VectorsLike, *, bound: int | None = None) -> WitnessCheck:
+    """Whether integer functions, one to a row, are a basis of V over ℚ, each of ℓ∞ norm at most ``bound``.
+
+    >>> from klp_exact.families import oa
+    >>> check_basis(oa(2, 2, 1), [[1, 1, 1, 1], [0, 0, 1, 1], [1, 1, 0, 0]])
+    no: vector 2 is a linear combination of the earlier ones
+    """
+    bound, space = _checked_bound(bound), _space(family)
+    return in_space_verdict(family, space, as_rows(family, functions, "functions"), bound)
 
 
-def decoders_verdict(
-    family: Family, decoders: Any, m: int | None, bound: int | None, basis: Any
+def check_decoders(
+    family: Family,
+    decoders: VectorsLike,
+    *,
+    m: int | None = None,
+    bound: int | None = None,
+    basis: VectorsLike | None = None,
 ) -> WitnessCheck:
+    """Whether Σ_x γ_a(x) φ_b(x) is m ≠ 0 for a = b and 0 otherwise, with each ℓ1 norm at most ``bound``.
+
+    The φ_b are the rows of ``basis``; by default the columns of ``family.basis_matrix()``, or else the
+    defining functions. Without ``m``, the first decoder sets it. ``decoders`` may be the witness of c4.
+
+    >>> from klp_exact.families import oa
+    >>> family = oa(2, 2, 1)
+    >>> check_decoders(family, [family.gamma(b) for b in family.basis_functions()])
+    yes: 3 decoder(s) with m = 1 and ℓ1 norm at most 2
+    """
+    m, bound = None if m is None else integer("m", m), _checked_bound(bound)
     functions, labels = _decoded_basis(family, basis)
     if isinstance(decoders, Decoders):
         m = decoders.m if m is None else m
@@ -89,7 +121,12 @@ def naming(labels: Sequence[Hashable]) -> Naming:
     return lambda a: function_text(labels[a])
 
 
+def _checked_bound(bound: int | None) -> int | None:
+    return None if bound is None else integer("bound", bound, at_least=0)
+
+
 def _space(family: Family) -> Space:
+    check_family(family)
     check_fits(family)
     return Space(family.matrix())
 
@@ -175,10 +212,6 @@ def _dependent(rows: Block, called: Naming) -> Iterator[WitnessCheck]:
         i = bisect_left(range(count - 1), True, key=ends_dependent_list)
         what = "a linear combination of the earlier ones" if entries[i] else "zero"
         yield WitnessCheck(f"{called(i)} is {what}", "dependent", i)
-
-
-def _first_entry(row: Block) -> tuple[int, int]:
-    return min(blocks.sparse_rows(row)[0].items())
 
 
 def _earliest(faults: list[WitnessCheck], success: WitnessCheck) -> WitnessCheck:

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from klp_exact.conditions.c2_symmetry import transitivity as symmetry
 from klp_exact.conditions.c2_symmetry.automorphisms import matrix_automorphisms
-from klp_exact.conditions.c2_symmetry.transitivity import decide_symmetry, projector_coefficients
+from klp_exact.conditions.c2_symmetry.transitivity import decide_symmetry
+from klp_exact.conditions.projector import projector_coefficients
 from klp_exact.conditions.space import Space
 from klp_exact.groups.orbits import orbit_labels
 from klp_exact.linalg.matrices import as_block
