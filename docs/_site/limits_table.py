@@ -46,8 +46,8 @@ ROWS = {
     "`bounds`": "{arrays.size_bounds.lp_bound:MAX_SHAPES} variables in the linear program",
     "`find`": "{subsets.finding.preparing:MAX_POINTS} points; {MAX_NONZEROS} non-zero entries, except for "
     "designs and permutations",
-    "`count`": "{subsets.counting.exact:MAX_ENTRIES} entries; "
-    "{subsets.counting.partial_sums:MAX_TABLE_BYTES} in a table of sums; "
+    "`count`": "{subsets.counting.counting:MAX_ENTRIES} entries; "
+    "{subsets.counting.exact:MAX_TABLE_BYTES} in a table of sums; "
     "dim V = {subsets.counting.main_term:MAX_DIMENSION} for an estimate from the matrix",
     "`export`": "{formats.output.matrices:MAX_WRITTEN_ENTRIES} rows, columns or non-zero entries",
     "linear algebra": "{linalg.blocks:MAX_DENSE_ENTRIES} entries in a dense step",

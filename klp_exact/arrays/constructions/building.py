@@ -1,25 +1,26 @@
 """Building an ordered orthogonal array, and verifying it."""
 
-import reprlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
-from typing import Any, ClassVar, Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from klp_exact._runtime.progress import progress
+from klp_exact._support.arguments import one_of
 from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Report, Table
 from klp_exact.arrays.constructions.algebraic import shift_register_blocks
-from klp_exact.arrays.constructions.choosing import greedy, plans, prime_power_factors
+from klp_exact.arrays.constructions.choosing import plans, prime_power_factors
+from klp_exact.arrays.constructions.greedy import greedy
 from klp_exact.arrays.constructions.plan import Plan
 from klp_exact.arrays.strength.arrays import check_array
 from klp_exact.arrays.strength.counting import face_count
-from klp_exact.arrays.strength.linear import MAX_RANK_WORK, linear_strength
+from klp_exact.arrays.strength.linear import MAX_RANK_WORK, linear_array, linear_strength
 from klp_exact.errors import InputError, KLPError, LimitError
 from klp_exact.families import ooa
 from klp_exact.geometry.field import MAX_TABLE_ORDER, Elements, Field
@@ -61,44 +62,30 @@ _NEEDS = {
 
 
 @dataclass(frozen=True)
-class LinearFactor:
-    """A linear array over F_q: ``generator`` is m × nr, and its row space is the set of rows."""
+class Factor:
+    """An array on a prime power q of symbols. If it is ``linear``, its rows are the span of ``generator``."""
 
     q: int
     construction: str
-    generator: Elements
-    linear: ClassVar[bool] = True
+    linear: bool
+    #: The generator matrix of a linear array, and the rows of any other.
+    _matrix: Elements
+    _n_r_t: tuple[int, int, int]
 
     @property
     def rows(self) -> int:
-        return int(self.q ** len(self.generator))
+        return int(self.q ** len(self._matrix)) if self.linear else len(self._matrix)
 
     @property
     def array(self) -> Elements:
-        field, rows = Field(self.q), np.zeros_like(self.generator[:1])
-        for vector in self.generator:
-            rows = field.add[rows[:, None], field.mul[:, vector]].reshape(-1, len(vector))
-        return rows
-
-
-@dataclass(frozen=True)
-class ListedFactor:
-    """An array on a prime power q of symbols that is given by its rows, and is not linear."""
-
-    q: int
-    construction: str
-    array: Elements
-    _n_r_t: tuple[int, int, int]
-    linear: ClassVar[bool] = False
+        return linear_array(Field(self.q), self._matrix[::-1]) if self.linear else self._matrix
 
     @cached_property
     def generator(self) -> Elements:
-        """The generator matrix of the smallest linear array with the same parameters, which has more rows."""
-        return construct(self.q, *self._n_r_t, linear=True).factors[0].generator
-
-    @property
-    def rows(self) -> int:
-        return len(self.array)
+        """If it is not linear, that of the smallest linear array with its parameters, which has more rows."""
+        return (
+            self._matrix if self.linear else construct(self.q, *self._n_r_t, linear=True).factors[0]._matrix
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,7 +100,7 @@ class Construction(Report):
     n: int
     r: int
     t: int
-    factors: Sequence[LinearFactor | ListedFactor]
+    factors: Sequence[Factor]
     _notes: Sequence[str] = ()
 
     @property
@@ -131,7 +118,7 @@ class Construction(Report):
     @property
     def _is_counted(self) -> bool:
         """Whether the tuples are few enough to be counted too, as a second check."""
-        subarrays = ooa(self.q, self.n, self.r, self.t).function_count // self.q**self.t
+        subarrays = face_count(self.n * self.r, self.r, self.t)
         return self._is_listable and subarrays * (self.rows + 2000) <= _MAX_COUNTING
 
     @cached_property
@@ -176,8 +163,9 @@ class Construction(Report):
             for f in self.factors
         )
         verified = "by rank, and by counting the tuples" if self._is_counted else "by rank"
-        if listed := sum(not f.linear for f in self.factors):
-            verified = "by counting the tuples" + ", and by rank" * (listed < len(self.factors))
+        if not all(f.linear for f in self.factors):
+            has_ranks = any(f.linear for f in self.factors)
+            verified = "by counting the tuples, and by rank" if has_ranks else "by counting the tuples"
         index = self.rows // self.q**self.t
         rows = [
             ("rows", brief(self.rows) + (" (the least possible)" if index == 1 else "")),
@@ -185,14 +173,8 @@ class Construction(Report):
             ("construction", parts if len(self.factors) == 1 else f"product: {parts}"),
             ("verified", verified),
         ]
-        return [
-            Table(
-                f"Ordered orthogonal array with q = {self.q}, n = {self.n}, r = {self.r}, t = {self.t}",
-                (),
-                rows,
-                self._notes,
-            )
-        ]
+        title = f"Ordered orthogonal array with q = {self.q}, n = {self.n}, r = {self.r}, t = {self.t}"
+        return [Table(title, (), rows, self._notes)]
 
 
 def construct(
@@ -210,8 +192,7 @@ def construct(
     """
     family = ooa(q, n, r, t)
     q, n, r, t = family.q, family.n, family.r, family.t
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, found {reprlib.repr(method)}")
+    one_of("method", method, METHODS)
     orders = prime_power_factors(q)
     if method == "product" and len(orders) == 1:
         raise InputError(f"product needs a q with at least two prime factors, found {q}")
@@ -297,24 +278,26 @@ def _is_countable(q: int, n: int, r: int, t: int, plan: Plan) -> bool:
     return _sets_to_verify(q, n, r, t) * steps <= _MAX_NONLINEAR_COUNTING
 
 
-def _factor(field: Field, plan: Plan, n: int, r: int, t: int, method: Method) -> LinearFactor | ListedFactor:
+def _factor(field: Field, plan: Plan, n: int, r: int, t: int, method: Method) -> Factor:
     q, depth, matrix = field.q, min(r, t), plan.build()
+    may_fold = _may_fold(q, depth, t)
+    if not plan.linear:
+        is_folded = may_fold and Counter(map(bytes, matrix)) == Counter(map(bytes, 1 - matrix))
+        if not check_array(matrix, depth=depth, strength=t - 1 if is_folded else t, levels=q):
+            raise KLPError(f"a fault in klp_exact: the array from {plan.name} does not have strength {t}")
+    else:
+        if method != "random":
+            matrix = matrix[_independent_rows(field, matrix)]
+        with_ones = np.vstack([matrix, np.ones_like(matrix[:1])])
+        is_folded = may_fold and len(matrix) not in _independent_rows(field, with_ones)
+        _, depths = linear_strength(field, matrix.T.reshape(n, depth, -1), at_most=t - 1 if is_folded else t)
+        if depths is not None:
+            raise KLPError(
+                f"a fault in klp_exact: the generator from {plan.name} is dependent at the depths {depths}"
+            )
     # Columns deeper than t meet no condition. Repeating earlier ones keeps every symbol in them.
     columns = (np.arange(n)[:, None] * depth + np.arange(r) % depth).ravel()
-    if not plan.linear:
-        folded = _may_fold(q, depth, t) and Counter(map(bytes, matrix)) == Counter(map(bytes, 1 - matrix))
-        if not check_array(matrix, depth=depth, strength=t - folded, levels=q):
-            raise KLPError(f"a fault in klp_exact: the array from {plan.name} does not have strength {t}")
-        return ListedFactor(q, plan.name, matrix[:, columns], (n, r, t))
-    if method != "random":
-        matrix = matrix[_independent_rows(field, matrix)]
-    ones = np.ones_like(matrix[:1])
-    folded = _may_fold(q, depth, t) and len(matrix) not in _independent_rows(field, np.vstack([matrix, ones]))
-    if (depths := linear_strength(field, matrix.T.reshape(n, depth, -1), at_most=t - folded)[1]) is not None:
-        raise KLPError(
-            f"a fault in klp_exact: the generator from {plan.name} is dependent at the depths {depths}"
-        )
-    return LinearFactor(q, plan.name, np.ascontiguousarray(matrix[:, columns]))
+    return Factor(q, plan.name, plan.linear, matrix.take(columns, axis=1), (n, r, t))
 
 
 def _independent_rows(field: Field, matrix: Elements) -> list[int]:

@@ -13,22 +13,19 @@ from klp_exact.arrays.constructions.algebraic import (
     shift_register_blocks,
     shift_register_generator,
 )
-from klp_exact.arrays.constructions.bch import bch
-from klp_exact.arrays.constructions.classical import addelman_kempthorne, bush, kerdock, ovoid, rao_hamming
+from klp_exact.arrays.constructions.classical import PLAIN
 from klp_exact.arrays.constructions.greedy import (
     MAX_GREEDY_TABLE,
     MAX_GREEDY_WORK,
-    greedy_generator,
+    greedy,
     guaranteed_dimension,
     random_dimension,
     random_generator,
 )
-from klp_exact.arrays.constructions.hadamard import hadamard
 from klp_exact.arrays.constructions.plan import Plan, fold_over, in_blocks, plain_columns
 from klp_exact.errors import LimitError
 from klp_exact.geometry.field import Elements, Field
 
-_PLAIN = (rao_hamming, hadamard, addelman_kempthorne, bush, ovoid, bch, kerdock)
 _QUICK_GREEDY_WORK = 200_000_000
 
 
@@ -58,13 +55,6 @@ def plans(q: int, n: int, r: int, t: int, *, search: bool = True, size_only: boo
     return sorted(found, key=lambda plan: (plan.rows, not plan.linear))
 
 
-def greedy(
-    q: int, n: int, r: int, t: int, max_work: int = MAX_GREEDY_WORK, max_rows: int = MAX_GREEDY_TABLE
-) -> Plan:
-    blocks = greedy_generator(Field(q), n, r, t, max_work=max_work, max_rows=max_rows)
-    return Plan("greedy", q ** blocks.shape[2], lambda: blocks.reshape(n * r, -1).T)
-
-
 def smallest_known(q: int, n: int, r: int, t: int) -> tuple[int, str]:
     """The fewest rows that a construction is proven to reach, for any q, and its name. It is quick."""
     best = {
@@ -82,7 +72,7 @@ def _closed_forms(q: int, n: int, r: int, t: int) -> Iterator[Plan]:
         yield _of_blocks("rosenbloom-tsfasman", t, hasse_generator, q, n, r, t)
     if n <= shift_register_blocks(q, t):
         yield _of_blocks("shift-register", t, shift_register_generator, q, n, r, t)
-    for construction in _PLAIN:
+    for construction in PLAIN:
         for plain in construction(q, plain_columns(n, r, t), t):
             yield in_blocks(plain, n, r, t)
     yield from niederreiter(q, n, r, t)
@@ -91,8 +81,8 @@ def _closed_forms(q: int, n: int, r: int, t: int) -> Iterator[Plan]:
 def _by_counting(q: int, n: int, r: int, t: int, size_only: bool) -> Plan:
     if not size_only:
         return _of_blocks("random", random_dimension(q, n, r, t), random_generator, q, n, r, t)
-    m = guaranteed_dimension(q, n, r, t)
-    return _of_blocks("greedy, at the size that counting guarantees", m, greedy_generator, q, n, r, t)
+    rows = q ** guaranteed_dimension(q, n, r, t)
+    return Plan("greedy, at the size that counting guarantees", rows, lambda: greedy(q, n, r, t).build())
 
 
 def _of_blocks(name: str, m: int, generator: Callable[..., Elements], q: int, n: int, r: int, t: int) -> Plan:

@@ -1,12 +1,24 @@
 """The classical orthogonal arrays. Each function yields a plan if it reaches n columns of strength t."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import count
+from typing import Any
 
 import numpy as np
-from flint import fmpz_poly
+from flint import fmpz, fmpz_poly
+from numpy.typing import NDArray
 
-from klp_exact.arrays.constructions.plan import Plan, digits_above
-from klp_exact.geometry.field import Elements, Field
+from klp_exact.arrays.constructions.plan import Plan, digits_above, vectors
+from klp_exact.geometry.field import Elements, Field, prime_power
+
+Signs = NDArray[Any]
+
+# Longer Hadamard matrices are reached by doubling, so that no large number is factored.
+_MAX_SEARCHED_BITS = 40
+_ORDER_TWO = np.array([[1, 1], [1, -1]], dtype=np.int8)
+_MAX_COSET_STEPS = 200_000
 
 
 def rao_hamming(q: int, n: int, t: int) -> Iterator[Plan]:
@@ -18,10 +30,73 @@ def rao_hamming(q: int, n: int, t: int) -> Iterator[Plan]:
 
     def build() -> Elements:
         numbers = np.concatenate([q**i + np.arange(min(q**i, n)) for i in range(m)])[:n]
-        return np.asarray(numbers // q ** np.arange(m)[:, None] % q, dtype=np.int32)
+        return vectors(numbers, q, m).T
 
     if t <= 2:
         yield Plan("rao-hamming", q**m, build)
+
+
+def hadamard(q: int, n: int, t: int) -> Iterator[Plan]:
+    """N rows, N − 1 binary columns, strength 2.
+
+    N is the least order above n that Paley's matrices, Sylvester's and their Kronecker products reach.
+    """
+    if q != 2 or t > 2:
+        return
+    doublings = max(0, n.bit_length() - _MAX_SEARCHED_BITS)
+    order, matrix = next((k, found) for k in count((n >> doublings) + 1) if (found := _hadamard_recipe(k)))
+
+    def build() -> Elements:
+        signs = matrix()
+        for _ in range(doublings):
+            signs = np.kron(_ORDER_TWO, signs)
+        signs = signs * signs[:1]
+        return np.asarray(signs[:, 1 : n + 1] != signs[:, :1], dtype=np.int32)
+
+    if order.bit_count() > 1:
+        yield Plan("hadamard", order << doublings, build, linear=False)
+    for sylvester in rao_hamming(q, n, t):
+        yield replace(sylvester, name="hadamard")
+
+
+@lru_cache(maxsize=4096)
+def _hadamard_recipe(order: int) -> Callable[[], Signs] | None:
+    if order == 2:
+        return lambda: _ORDER_TWO
+    if order % 4:
+        return None
+    if prime_power(order - 1):
+        return lambda: _conference(order - 1) + np.eye(order, dtype=np.int8)
+    if order % 8 == 4 and prime_power(order // 2 - 1):
+        return lambda: _second_paley(order // 2 - 1)
+    divisors = [1]
+    for prime, exponent in fmpz(order).factor():
+        divisors = [d * int(prime) ** i for d in divisors for i in range(exponent + 1)]
+    for d in sorted(divisors):
+        if d * d <= order and (left := _hadamard_recipe(d)) and (right := _hadamard_recipe(order // d)):
+            return lambda: np.kron(left(), right())
+    return None
+
+
+def _conference(q: int) -> Signs:
+    """The quadratic character of a − b, with a border: skew for q ≡ 3 and symmetric for q ≡ 1 modulo 4."""
+    field = Field(q)
+    character = np.full(q, -1, dtype=np.int8)
+    character[[field.number(field.element(a) ** 2) for a in range(q)]] = 1
+    character[0] = 0
+    # Digit by digit, since q can be past the limit of the field's tables.
+    differences = np.zeros((q, q), dtype=np.int32)
+    for place in (field.p**i for i in range(field.e)):
+        digit = np.arange(q, dtype=np.int32) // place
+        differences += np.subtract.outer(digit, digit) % field.p * place
+    matrix = np.zeros((q + 1, q + 1), dtype=np.int8)
+    matrix[0, 1:], matrix[1:, 0], matrix[1:, 1:] = 1, character[field.p - 1], character[differences]
+    return matrix
+
+
+def _second_paley(q: int) -> Signs:
+    on_diagonal = np.array([[1, -1], [-1, -1]], dtype=np.int8)
+    return np.kron(_conference(q), _ORDER_TWO) + np.kron(np.eye(q + 1, dtype=np.int8), on_diagonal)
 
 
 def addelman_kempthorne(q: int, n: int, t: int) -> Iterator[Plan]:
@@ -101,6 +176,59 @@ def ovoid(q: int, n: int, t: int) -> Iterator[Plan]:
         yield Plan("ovoid", q**4, build)
 
 
+def bch(q: int, n: int, t: int) -> Iterator[Plan]:
+    """Duals of BCH codes over F_q, of the lengths q^k − 1, q^k and q^k + 1.
+
+    A column holds t consecutive powers of a root of unity, so any t columns form a Vandermonde matrix.
+    The power qi is a linear function of the power i, so one power from each cyclotomic coset is enough.
+    """
+    for excess, starts in ((-1, (0, 1)), (0, (0,)), (1, (-(t // 2),))):
+        k = max(1, digits_above(q, n - excess - 1))
+        if k * t > _MAX_COSET_STEPS:
+            continue
+        order, degree = (q**k + 1, 2 * k) if excess == 1 else (q**k - 1, k)
+        for start in starts:
+            # The length q^k takes the column of 0 too, where the power q^k − 1 differs from the power 0.
+            if excess == 0 and t > order:
+                continue
+            leaders, dimension = _cosets(q, order, range(start, start + t))
+            yield Plan("bch", q**dimension, partial(_bch_generator, q, n, order, degree, leaders))
+
+
+def _cosets(q: int, order: int, exponents: range) -> tuple[list[int], int]:
+    """One exponent from each cyclotomic coset that is met, and the total size of those cosets."""
+    leaders, seen = [], set()
+    for exponent in exponents:
+        if (i := exponent % order) not in seen:
+            leaders.append(i)
+        while i not in seen:
+            seen.add(i)
+            i = i * q % order
+    return leaders, len(seen)
+
+
+def _bch_generator(q: int, n: int, order: int, degree: int, leaders: list[int]) -> Elements:
+    field = Field(q)
+    modulus = field.polynomial(next(field.irreducibles(degree)))
+    primes = [int(prime) for prime, _ in fmpz(order).factor()]
+    elements = (field.polynomial([a // q**i % q for i in range(degree)]) for a in count(1))
+    roots = (element.pow_mod((q**degree - 1) // order, modulus) for element in elements)
+    root = next(z for z in roots if not any(z.pow_mod(order // p, modulus).is_one() for p in primes))
+    parts = []
+    for exponent in leaders:
+        power, step = root.pow_mod(exponent, modulus), np.zeros((degree, degree), dtype=np.int32)
+        for i in range(degree):
+            coefficients = (power.left_shift(i) % modulus).coeffs()
+            step[i, : len(coefficients)] = [field.number(c) for c in coefficients]
+        powers = np.eye(1, degree, dtype=np.int32)
+        while len(powers) < n:
+            powers, step = np.vstack([powers, field.matmul(powers, step)]), field.matmul(step, step)
+        if exponent:
+            powers[order:] = 0
+        parts.append(powers[:n].T)
+    return np.vstack(parts)
+
+
 def kerdock(q: int, n: int, t: int) -> Iterator[Plan]:
     """4^m rows, 2^m binary columns, strength 5, for even m ≥ 4. Nordstrom–Robinson is m = 4.
 
@@ -115,7 +243,7 @@ def kerdock(q: int, n: int, t: int) -> Iterator[Plan]:
         words = _kerdock_words(m - 1, n + dropped)
         return words[~words[:, :dropped].any(axis=1), dropped:].astype(np.int32)
 
-    yield Plan("kerdock" + " (Nordstrom-Robinson)" * (m == 4), 4**m >> dropped, build, linear=False)
+    yield Plan("kerdock (Nordstrom-Robinson)" if m == 4 else "kerdock", 4**m >> dropped, build, linear=False)
 
 
 def _kerdock_words(k: int, columns: int) -> Elements:
@@ -124,7 +252,8 @@ def _kerdock_words(k: int, columns: int) -> Elements:
     The first 2k + 2 binary columns fix a word, so the rows stay distinct when later columns are left out.
     """
     field = Field(2**k)
-    minimal = next(f for f in Field(2).irreducibles(k) if _is_primitive(field, f))
+    primitive = field.element(field.primitive)
+    minimal = next(f for f in Field(2).irreducibles(k) if field.polynomial(f)(primitive).is_zero())
     # Graeffe's method lifts f to the divisor h of x^(2^k − 1) − 1 over Z_4: h(x²) = −f(x)f(−x) for odd k.
     f = fmpz_poly(list(minimal))
     lifted = np.array([-int(c) % 4 for c in (f * f(fmpz_poly([0, -1]))).coeffs()[::2]])
@@ -138,6 +267,4 @@ def _kerdock_words(k: int, columns: int) -> Elements:
     return np.asarray(gray[words].reshape(len(words), -1)[:, :columns])
 
 
-def _is_primitive(field: Field, coefficients: tuple[int, ...]) -> bool:
-    """Whether this binary polynomial has the field's primitive element as a root."""
-    return bool(field.polynomial(coefficients)(field.element(field.primitive)).is_zero())
+PLAIN = (rao_hamming, hadamard, addelman_kempthorne, bush, ovoid, bch, kerdock)

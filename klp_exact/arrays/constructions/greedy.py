@@ -1,6 +1,6 @@
 """Generator matrices for any number of blocks, chosen column by column as Gilbert and Varshamov do.
 
-They have the shape that algebraic.py describes.
+A random one has the shape that algebraic.py describes.
 """
 
 from collections.abc import Sequence
@@ -11,10 +11,11 @@ from flint import fmpz_poly
 from numpy.typing import NDArray
 
 from klp_exact._runtime.progress import progress
-from klp_exact.arrays.constructions.plan import digits_above
+from klp_exact.arrays.constructions.plan import Plan, digits_above, vectors
 from klp_exact.arrays.strength.linear import linear_strength
 from klp_exact.errors import LimitError
 from klp_exact.geometry.field import Elements, Field
+from klp_exact.geometry.spaces import all_vectors
 
 MAX_GREEDY_TABLE = 2**24
 MAX_GREEDY_WORK = 4 * 10**9
@@ -41,15 +42,15 @@ def guaranteed_dimension(q: int, n: int, r: int, t: int) -> int:
     return digits_above(q, max(q ** (d - 1) * totals[t - d] for d in range(1, r + 1)))
 
 
-def greedy_generator(
-    field: Field, n: int, r: int, t: int, *, max_work: int = MAX_GREEDY_WORK, max_rows: int = MAX_GREEDY_TABLE
-) -> Elements:
+def greedy(
+    q: int, n: int, r: int, t: int, max_work: int = MAX_GREEDY_WORK, max_rows: int = MAX_GREEDY_TABLE
+) -> Plan:
     """Take each vector as the first one outside every span that would break the strength.
 
     A vector is its number in base q. ``weights[v]`` is the least weight of a word on the finished blocks that
     gives v. The space grows by a dimension only when no vector is left.
     """
-    q, far = field.q, t + 1
+    field, far = Field(q), t + 1
     weights: NDArray[Any] = np.zeros(1, dtype=np.min_scalar_type(2 * far))
     numbers, work = [], 0
     with progress("blocks", n) as advance:
@@ -72,11 +73,7 @@ def greedy_generator(
                 nearest = _least_along(field, nearest, number)
                 weights = np.minimum(weights, nearest + depth)
             advance()
-    return _vectors(np.reshape(numbers, (n, r)), q, digits_above(q, len(weights) - 1))
-
-
-def _vectors(numbers: NDArray[Any] | int, q: int, m: int) -> Elements:
-    return np.asarray(np.asarray(numbers)[..., None] // q ** np.arange(m) % q, dtype=np.int32)
+    return Plan("greedy", len(weights), lambda: vectors(numbers, q, digits_above(q, len(weights) - 1)).T)
 
 
 def _least_along(field: Field, table: NDArray[Any], number: int) -> NDArray[Any]:
@@ -85,12 +82,12 @@ def _least_along(field: Field, table: NDArray[Any], number: int) -> NDArray[Any]
     m = digits_above(q, len(table) - 1)
 
     def translation(step: Elements) -> NDArray[Any]:
-        moved = field.add[_vectors(np.arange(q ** len(step)), q, len(step)), step]
+        moved = field.add[all_vectors(q, len(step)), step]
         return np.asarray(moved @ q ** np.arange(len(step)))
 
     square = table.reshape(-1, q ** (m // 2))
     for i in range(field.e):
-        step = field.mul[field.p**i, _vectors(number, q, m)]
+        step = field.mul[field.p**i, vectors(number, q, m)]
         # Doubling the step covers all p multiples in log p passes.
         for _ in range((field.p - 1).bit_length()):
             shifted = square[translation(step[m // 2 :])].take(translation(step[: m // 2]), axis=1)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from klp_exact.geometry.field import Elements
 
@@ -32,6 +33,11 @@ def digits_above(q: int, count: int) -> int:
     while q**m <= count:
         m += 1
     return m
+
+
+def vectors(numbers: ArrayLike, q: int, m: int) -> Elements:
+    """The m digits of each number in base q, lowest first, on a new last axis."""
+    return np.asarray(np.asarray(numbers)[..., None] // q ** np.arange(m) % q, dtype=np.int32)
 
 
 def plain_columns(n: int, r: int, t: int) -> int:

@@ -10,6 +10,7 @@ from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief
 from klp_exact.arrays.array import Array
 from klp_exact.arrays.nets.result import Net
+from klp_exact.arrays.strength.linear import linear_array
 from klp_exact.errors import InputError, LimitError
 from klp_exact.geometry.field import Field
 
@@ -39,11 +40,7 @@ def net_to_array(net: Net) -> NDArray[Any]:
     if net._source.ndim == 2:
         digits = [(net._source // base ** (net.m - 1 - i) % base).astype(symbol) for i in range(depth)]
         return np.stack(digits, axis=2).reshape(len(net._source), -1)
-    field, rows = Field(base), np.zeros((1, net.s * depth), symbol)
-    add = field.add.astype(symbol)
-    for column in net._source[:, :depth].reshape(-1, net.m).T.astype(np.intp):
-        rows = np.concatenate([add[rows, multiple] for multiple in field.mul[:, column]])
-    return rows
+    return linear_array(Field(base), net._source[:, :depth].reshape(-1, net.m).T, symbol)
 
 
 def array_to_net(rows: Any, *, depth: int, base: int | None = None) -> tuple[tuple[Fraction, ...], ...]:

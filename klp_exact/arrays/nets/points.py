@@ -14,12 +14,13 @@ from klp_exact.arrays.nets.cells import Cells, locate
 from klp_exact.arrays.nets.digital import digital_net
 from klp_exact.arrays.nets.result import Net, NetWitness, leading
 from klp_exact.errors import InputError, LimitError
+from klp_exact.search.budget import Allowance, OutOfWork
 
 MAX_BOX_WORK = 10**10
 _FEW_POINTS = 1024  # counted as they are
 _SHAPE_COST = 3000  # the overhead of counting one shape of box, in points
 
-_Shape = tuple[tuple[int, int], ...]  # pairs of a coordinate and its positive depth
+_Shape = dict[int, int]  # the coordinates that have a positive depth, with that depth
 
 
 def point_net(
@@ -70,9 +71,10 @@ def point_net(
     if is_worth_trying and (matrices := _generating_matrices(cells.taken, base, m)) is not None:
         net = digital_net(matrices, base=base)
         notes.append("the points are a digital net, up to a shift of their digits, so t came from ranks")
-        box = _full_box(cells.taken, base, m, net.witness.depths) if net.witness else None
+        # At dependent depths, every box that holds a point holds too many.
+        box = _box_of(0, cells.taken, base, m, net.witness.depths) if net.witness else None
         return Net(net.t, m, s, base, box, tuple(notes), cells.taken)
-    strength, witness = _search(cells, base, m, certain=not len(doubtful))
+    strength, witness = _search(cells, base, m)
     if strength < m and witness is None:
         finest = base ** (m - strength - 1)
         i, j = np.argwhere(cells.low // finest != cells.high // finest)[0]
@@ -101,59 +103,50 @@ def _table(points: Any) -> NDArray[Any]:
     return table.astype(np.float64) if floats else table
 
 
-def _full_box(cells: NDArray[Any], base: int, m: int, depths: tuple[int, ...]) -> NetWitness:
-    """At dependent depths, every box that holds a point holds too many."""
+def _box_of(point: int, cells: NDArray[Any], base: int, m: int, depths: tuple[int, ...]) -> NetWitness:
     boxes = cells // base ** (m - np.array(depths))
-    found = int((boxes == boxes[0]).all(axis=1).sum())
-    return NetWitness(depths, tuple(boxes[0].tolist()), found, base ** (m - sum(depths)))
+    found = int((boxes == boxes[point]).all(axis=1).sum())
+    return NetWitness(depths, tuple(boxes[point].tolist()), found, base ** (m - sum(depths)))
 
 
-def _search(cells: Cells, base: int, m: int, *, certain: bool) -> tuple[int, NetWitness | None]:
+def _search(cells: Cells, base: int, m: int) -> tuple[int, NetWitness | None]:
     """The strength m − t as written, and a box that is too full however the doubtful coordinates fall."""
     size, s = cells.taken.shape
-    columns, work = np.ascontiguousarray(cells.taken.T, dtype=np.min_scalar_type(size)), 0
+    columns = np.ascontiguousarray(cells.taken.T, dtype=np.min_scalar_type(size))
     prefixes = [columns // base ** (m - depth) for depth in range(m + 1)]
+    strength, work = m, Allowance(MAX_BOX_WORK)
 
-    def shapes(first: int, left: int, shape: _Shape, boxes: Any) -> Iterator[tuple[_Shape, Any]]:
-        for i in range(first, s):
-            for depth in range(left, 0 if i < s - 1 else left - 1, -1):
-                longer = (*shape, (i, depth)), boxes * base**depth + prefixes[depth][i]
-                if depth == left:
-                    yield longer
-                else:
-                    yield from shapes(i + 1, left - depth, *longer)
-
-    def uneven(total: int) -> Iterator[tuple[_Shape, Any]]:
-        nonlocal work
-        for shape, boxes in shapes(0, total, (), 0):
-            work += size + _SHAPE_COST
-            if work > MAX_BOX_WORK:
-                raise LimitError(
-                    f"counting passed its limit of {MAX_BOX_WORK} steps; t is proven to lie in "
-                    f"{m - strength}..{m}. Take a smaller m or s, or give generating matrices"
-                )
+    def uneven(total: int, shape: _Shape, boxes: Any = 0) -> Iterator[tuple[_Shape, Any]]:
+        """The uneven shapes that extend this one to depth ``total``, with the number of each point's box."""
+        left = total - sum(shape.values())
+        if not left:
+            work.spend(size + _SHAPE_COST)
             if np.bincount(boxes).max() > base ** (m - total):
                 yield shape, boxes
+            return
+        for i in range(max(shape, default=-1) + 1, s):
+            for depth in range(left, 0, -1) if i < s - 1 else [left]:
+                yield from uneven(total, shape | {i: depth}, boxes * base**depth + prefixes[depth][i])
 
-    # Going down, a level that fails is left at its first bad box, so only one is counted in full.
-    strength = m
-    with progress("counting points in boxes"):
-        while strength and next(uneven(strength), None):
-            strength -= 1
-    needed = base ** max(m - strength - 1, 0)
-    for shape, boxes in uneven(strength + 1) if strength < m else ():
-        sure = np.ones(size, bool)
-        for i, depth in () if certain else shape:
-            width = base ** (m - depth)
-            sure &= cells.low[:, i] // width == cells.high[:, i] // width
-        counts = np.bincount(boxes[sure], minlength=1)
-        if counts.max() > needed:
-            box = int(counts.argmax())
-            found, depths, corner = int((boxes == box).sum()), [0] * s, [0] * s
-            for i, depth in reversed(shape):
-                depths[i] = depth
-                box, corner[i] = divmod(box, base**depth)
-            return strength, NetWitness(tuple(depths), tuple(corner), found, needed)
+    try:
+        # Going down, a level that fails is left at its first bad box, so only one is counted in full.
+        with progress("counting points in boxes"):
+            while strength and next(uneven(strength, {}), None):
+                strength -= 1
+        for shape, boxes in uneven(strength + 1, {}) if strength < m else ():
+            used, widths = list(shape), np.array([base ** (m - depth) for depth in shape.values()])
+            is_sure = (cells.low[:, used] // widths == cells.high[:, used] // widths).all(axis=1)
+            counts = np.bincount(boxes[is_sure], minlength=1)
+            if counts.max() > base ** (m - strength - 1):
+                point = int(np.argmax(boxes == counts.argmax()))
+                return strength, _box_of(
+                    point, cells.taken, base, m, tuple(shape.get(i, 0) for i in range(s))
+                )
+    except OutOfWork:
+        raise LimitError(
+            f"counting passed its limit of {MAX_BOX_WORK} steps; t is proven to lie in "
+            f"{m - strength}..{m}. Take a smaller m or s, or give generating matrices"
+        ) from None
     return strength, None
 
 

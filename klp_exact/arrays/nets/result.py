@@ -25,6 +25,16 @@ class NetWitness:
     found: int | None = None
     needed: int | None = None
 
+    def _json(self) -> dict[str, Any]:
+        if self.box is None:
+            return {"depths": list(self.depths)}
+        return {
+            "depths": list(self.depths),
+            "box": list(self.box),
+            "found": self.found,
+            "needed": self.needed,
+        }
+
 
 @dataclass(frozen=True, repr=False)
 class Net(Report):
@@ -43,17 +53,8 @@ class Net(Report):
     _source: NDArray[Any] = field(compare=False)
 
     def to_json(self) -> dict[str, Any]:
-        witness: dict[str, Any] | None = None
-        if self.witness:
-            witness = {"depths": list(self.witness.depths)}
-            if self.witness.box is not None:
-                witness |= {
-                    "box": list(self.witness.box),
-                    "found": self.witness.found,
-                    "needed": self.witness.needed,
-                }
         sizes = {"t": self.t, "m": self.m, "s": self.s, "base": self.base}
-        return sizes | {"witness": witness, "notes": list(self.notes)}
+        return sizes | {"witness": self.witness._json() if self.witness else None, "notes": list(self.notes)}
 
     def _tables(self) -> Sequence[Table]:
         rows = [

@@ -95,14 +95,8 @@ class Bounds(Report):
                 f"For comparison, the published KLP threshold is {least} · C, "
                 f"or {paper} · C with the paper's constants."
             )
-        return [
-            Table(
-                f"The fewest rows N for q = {brief(self.q)}, n = {self.n}, r = {self.r}, t = {self.t}",
-                (),
-                rows,
-                notes,
-            )
-        ]
+        title = f"The fewest rows N for q = {brief(self.q)}, n = {self.n}, r = {self.r}, t = {self.t}"
+        return [Table(title, (), rows, notes)]
 
 
 def rao_bound(q: int, n: int, r: int, t: int) -> int:

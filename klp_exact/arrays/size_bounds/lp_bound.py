@@ -25,7 +25,6 @@ class LinearProgram:
     """The bound N ≥ ``value``, and the non-zero multipliers y_g of the dual solution that proves it."""
 
     value: Fraction
-    depth: int
     multipliers: Mapping[Shape, Fraction]
 
 
@@ -71,4 +70,4 @@ def lp_bound(q: int, n: int, r: int, t: int) -> LinearProgram:
         rows, [sizes[g] for g in others], [sizes[f] for f in heavy], max_work=MAX_SIMPLEX_WORK
     )
     multipliers = {g: value for g, value in zip(others, y, strict=True) if value}
-    return LinearProgram(q ** (n * r) / (1 + sum(x, Fraction(0))), r, multipliers)
+    return LinearProgram(q ** (n * r) / (1 + sum(x, Fraction(0))), multipliers)

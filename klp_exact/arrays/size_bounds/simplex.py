@@ -73,14 +73,15 @@ def _proposals(
 ) -> Iterator[Basis]:
     if not weights:
         yield [], []
+        return
     cells = len(rows) * len(weights)
     # Doubles first. After that, enough bits for the range of the entries, and then twice as many each time.
     bits, work = 53, 0
-    while (
-        cells
-        and (pivots := min(20 * len(rows), (max_work - work) // (cost := _cost(cells, bits))))
-        > len(rows) // 2
-    ):
+    while True:
+        cost = 1 + cells // 50 if bits == 53 else (100 + cells) * (1 + bits // 512)
+        pivots = min(20 * len(rows), (max_work - work) // cost)
+        if pivots <= len(rows) // 2:
+            return
         with localcontext(_context(bits)), np.errstate(all="ignore"):
             tableau = np.array(_scaled_tableau(rows, limits, weights), dtype=float if bits == 53 else object)
             basis, used = _simplex(tableau, 1e-12 if bits == 53 else Decimal(2) ** -(3 * bits // 4), pivots)
@@ -91,10 +92,6 @@ def _proposals(
 def _context(bits: int) -> Context:
     """Decimals, because their precision belongs to one thread and FLINT's to the whole process."""
     return Context(ceil(bits * log10(2)) + 2, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, clamp=0, traps=[])
-
-
-def _cost(cells: int, bits: int) -> int:
-    return 1 + cells // 50 if bits == 53 else (100 + cells) * (1 + bits // 512)
 
 
 def _scaled_tableau(rows: list[list[int]], limits: list[int], weights: list[int]) -> list[list[Decimal]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from klp_exact._support.digits import brief, decimal, parse_integer
 from klp_exact._support.report import Table
 from klp_exact.arrays.array import Array
 from klp_exact.arrays.strength.counting import Face, array_strength, distinct_rows, uneven_tuple
-from klp_exact.arrays.strength.verdicts import StrengthReport, limit_notes, named, powers
+from klp_exact.arrays.strength.verdicts import StrengthReport, limit_notes
 from klp_exact.errors import InputError, LimitError
 
 MAX_LEVEL = 2**31 - 1
@@ -38,7 +39,7 @@ class ArrayWitness:
 
     def __str__(self) -> str:
         symbols = ", ".join("an unseen symbol" if symbol is None else symbol for symbol in self.symbols)
-        columns = f"column{'s' * (len(self.columns) > 1)} {', '.join(map(str, self.columns))}"
+        columns = _columns(self.columns, most=len(self.columns))
         return f"{columns}, tuple ({symbols}): found {self.found}, needed {brief(self.needed)}"
 
 
@@ -68,20 +69,16 @@ class ArrayCheck(StrengthReport):
             "index": self.index,
             "distinct_rows": self.distinct_rows,
             **self._shared_json(),
-            "witness": self.witness.to_json() if self.witness else None,
         }
 
     def _tables(self) -> Sequence[Table]:
-        rows = [("levels", powers(self.levels)), *self._strength_rows()]
-        if self.index is not None:
-            rows.append(("index", str(self.index)))
-        rows.append(
-            ("simple", "yes" if self.simple else f"no: {self.distinct_rows} of the rows are distinct")
-        )
-        if self.witness:
-            rows.append((f"not {self.strength + 1}", str(self.witness)))
-        blocks = f", in blocks of {self.depth}" if self.depth > 1 else ""
-        return [Table(f"Array, {self.rows} × {self.columns}{blocks}", (), rows, self.notes)]
+        title = f"Array, {self.rows} × {self.columns}"
+        if self.depth > 1:
+            title += f", in blocks of {self.depth}"
+        powers = " ".join(f"{level}^{len(list(run))}" for level, run in groupby(self.levels))
+        index: dict[str, object] = {} if self.index is None else {"index": self.index}
+        repeat = f"{self.distinct_rows} of the rows are distinct"
+        return [self._table(title, {"levels": powers}, index, repeat)]
 
 
 def check_array(
@@ -122,9 +119,7 @@ def check_array(
     reached, face = array_strength(array.codes, sizes, depth, required)
     exact = face is not None or reached == width
     distinct = distinct_rows(array.codes, sizes)
-    notes = limit_notes(reached, exact, required)
-    if required is not None and required > width:
-        notes.append(f"The strength cannot exceed the number of columns, {width}.")
+    notes = limit_notes(reached, exact, required, width, "number of columns")
     if levels is None:
         notes += (_stray_notes(array) if reached == 0 else []) or _level_notes(array)
     if depth == 1 and _is_hadamard(array):
@@ -199,15 +194,22 @@ def _level_notes(array: Array) -> list[str]:
     notes = []
     if constant := [number for number, symbols in pairs if len(symbols) == 1]:
         notes.append(
-            f"Only one symbol occurs in {named('column', constant)}, which counts as one level. With a "
+            f"Only one symbol occurs in {_columns(constant)}, which counts as one level. With a "
             "larger alphabet the strength can be lower; --levels states the sizes."
         )
     if short := [number for number, symbols in pairs if 1 < len(symbols) < most or symbols in gapped]:
         notes.append(
             "Each column is taken to have only the symbols seen in it. If one is missing from "
-            f"{named('column', short)}, give --levels."
+            f"{_columns(short)}, give --levels."
         )
     return notes
+
+
+def _columns(numbers: Sequence[int], most: int = 12) -> str:
+    """As in "column 3" or "columns 1, 2", cut short after ``most``."""
+    noun = "column" if len(numbers) == 1 else "columns"
+    more = f" and {len(numbers) - most} more" if len(numbers) > most else ""
+    return f"{noun} {', '.join(map(str, numbers[:most]))}{more}"
 
 
 def _has_gap(symbols: Sequence[str]) -> bool:

@@ -4,7 +4,7 @@ A face is a set of columns that takes the first few of each block of ``depth``; 
 It is balanced when every tuple of symbols occurs on it equally often.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import comb, prod
@@ -27,12 +27,6 @@ GLANCE_WORK = 20_000_000
 _BATCH_WORDS = 1 << 16
 _FACE_OVERHEAD = 16
 _MAX_SETS_PER_FACE = 81
-
-
-def expect(allowance: Allowance, faces: int, words: int) -> None:
-    """Before a search that cannot finish, keep only enough to meet an early failure."""
-    if not allowance.allows(faces * (words + _FACE_OVERHEAD)):
-        allowance.left = min(allowance.left, 10 * GLANCE_WORK)
 
 
 def face_count(columns: int, depth: int, size: int) -> int:
@@ -83,7 +77,29 @@ def walk_faces(
             yield step
 
 
-def bit_sets(flags: Numbers) -> Numbers:
+def first_failing(
+    items: Numbers,
+    depth: int,
+    size: int,
+    combine: Callable[[Numbers, Numbers], Numbers],
+    fails: Callable[[Numbers, Numbers], Numbers],
+    words: int,
+    allowance: Allowance,
+) -> Face | None:
+    """The first face of `walk_faces` that ``fails`` flags, given a batch of faces and their states."""
+    total = face_count(len(items), depth, size)
+    if not allowance.allows(total * (words + _FACE_OVERHEAD)):
+        # The search cannot finish, so keep only enough to meet an early failure.
+        allowance.left = min(allowance.left, 10 * GLANCE_WORK)
+    with progress(f"sets of size {size}", total) as advance:
+        for faces, states in walk_faces(items, depth, size, combine, words, allowance):
+            advance(len(faces))
+            if (wrong := fails(faces, states)).any():
+                return tuple(faces[wrong.argmax()].tolist())
+    return None
+
+
+def _bit_sets(flags: Numbers) -> Numbers:
     """Pack the last axis of a boolean array into 64-bit words."""
     packed = np.packbits(flags, axis=-1)
     padded = np.zeros((*packed.shape[:-1], -(-packed.shape[-1] // 8) * 8), np.uint8)
@@ -97,17 +113,22 @@ def set_sizes(sets: Numbers) -> Numbers:
     return sizes
 
 
+def _tuple_numbers(codes: Numbers, levels: Sequence[int], face: Iterable[int]) -> Numbers:
+    """Each row's tuple on ``face`` as one number, which must fit 63 bits."""
+    numbers = np.zeros(len(codes), np.int64)
+    for j in face:
+        numbers *= levels[j]
+        numbers += codes[:, j].astype(np.int64)
+    return numbers
+
+
 def uneven_tuple(codes: Numbers, levels: Sequence[int], face: Face) -> tuple[Face, int, Fraction] | None:
     """The first tuple on ``face`` whose count is wrong, with the counts found and needed."""
     sizes = [levels[j] for j in face]
     needed = Fraction(len(codes), prod(sizes))
     if needed.denominator > 1:
         return (0,) * len(face), int(np.count_nonzero(~codes[:, list(face)].any(axis=1))), needed
-    cells = np.zeros(len(codes), np.int64)
-    for j in face:
-        cells *= levels[j]
-        cells += codes[:, j].astype(np.int64)
-    counts = np.bincount(cells, minlength=prod(sizes))
+    counts = np.bincount(_tuple_numbers(codes, levels, face), minlength=prod(sizes))
     if not len(wrong := np.flatnonzero(counts != int(needed))):
         return None
     cell, symbols = int(wrong[0]), []
@@ -122,11 +143,7 @@ def distinct_rows(codes: Numbers, levels: Sequence[int]) -> int:
     if prod(levels[:64]) >= 1 << 63 or len(levels) > 64:
         rows = np.ascontiguousarray(codes)
         return len(set(rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()))
-    keys = np.zeros(len(codes), np.int64)
-    for column, level in zip(codes.T, levels, strict=True):
-        keys *= level
-        keys += column.astype(np.int64)
-    keys.sort()
+    keys = np.sort(_tuple_numbers(codes, levels, range(len(levels))))
     return 1 + int(np.count_nonzero(keys[1:] != keys[:-1]))
 
 
@@ -144,34 +161,28 @@ class FaceSearch:
     def first_unbalanced(self, size: int, allowance: Allowance) -> Face | None:
         """The first unbalanced face of this size, given that all smaller faces are balanced."""
         sets = self._symbols**size
-        by_sets = sets <= _MAX_SETS_PER_FACE and self._symbols <= 8
-        words = sets * -(-self._rows // 64) if by_sets else 2 * self._rows
-        expect(allowance, face_count(len(self._levels), self._depth, size), words)
-        items, combine, test = (
-            (self._sets, self._intersect, self._test_sets)
-            if by_sets
-            else (self._columns, self._append, self._test_cells)
-        )
-        with progress(f"sets of {size} columns", face_count(len(items), self._depth, size)) as advance:
-            for faces, states in walk_faces(items, self._depth, size, combine, words, allowance):
-                advance(len(faces))
-                if (wrong := test([self._levels[column] for column in faces.T], states)).any():
-                    return tuple(faces[wrong.argmax()].tolist())
-        return None
+        if sets <= _MAX_SETS_PER_FACE and self._symbols <= 8:
+            # For few tuples it is quickest to keep the rows that have each as a set of bits.
+            items, combine, fails = self._sets, self._intersect, self._test_sets
+            words = sets * -(-self._rows // 64)
+        else:
+            items, combine, fails, words = self._columns, self._append, self._test_cells, 2 * self._rows
+        return first_failing(items, self._depth, size, combine, fails, words, allowance)
 
     @cached_property
     def _sets(self) -> Numbers:
         symbols = range(self._skipped, self._skipped + self._symbols)
-        return np.stack([bit_sets(self._columns == symbol) for symbol in symbols], axis=1)
+        return np.stack([_bit_sets(self._columns == symbol) for symbol in symbols], axis=1)
 
     def _intersect(self, states: Numbers, added: Numbers) -> Numbers:
         both: Numbers = states[:, :, None] & self._sets.take(added, axis=0)[:, None]
         return both.reshape(len(both), -1, both.shape[-1])
 
-    def _test_sets(self, levels: list[Numbers], states: Numbers) -> Numbers:
+    def _test_sets(self, faces: Numbers, states: Numbers) -> Numbers:
         # A symbol that a column lacks gives an empty set, so count the sets of the right size.
-        right = set_sizes(states) * np.prod(levels, axis=0)[:, None] == self._rows
-        wrong: Numbers = right.sum(axis=1) != np.prod(np.array(levels) - self._skipped, axis=0)
+        levels = self._levels.take(faces.T)
+        right = set_sizes(states) * levels.prod(axis=0)[:, None] == self._rows
+        wrong: Numbers = right.sum(axis=1) != (levels - self._skipped).prod(axis=0)
         return wrong
 
     def _append(self, states: Numbers, added: Numbers) -> Numbers:
@@ -179,8 +190,8 @@ class FaceSearch:
         cells += self._columns[added]
         return cells
 
-    def _test_cells(self, levels: list[Numbers], states: Numbers) -> Numbers:
-        cells = np.prod(levels, axis=0)
+    def _test_cells(self, faces: Numbers, states: Numbers) -> Numbers:
+        cells = self._levels.take(faces.T).prod(axis=0)
         wrong: Numbers = self._rows % cells != 0
         stop = int(wrong.argmax()) if wrong.any() else len(wrong)
         if stop:

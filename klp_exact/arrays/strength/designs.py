@@ -2,7 +2,7 @@
 
 import reprlib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -15,15 +15,7 @@ from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Table
 from klp_exact.arrays.array import BlockList, number_symbols
-from klp_exact.arrays.strength.counting import (
-    GLANCE_WORK,
-    Face,
-    Numbers,
-    climb,
-    expect,
-    set_sizes,
-    walk_faces,
-)
+from klp_exact.arrays.strength.counting import GLANCE_WORK, Face, Numbers, climb, first_failing, set_sizes
 from klp_exact.arrays.strength.verdicts import StrengthReport, limit_notes
 from klp_exact.errors import InputError, LimitError
 from klp_exact.search.budget import Allowance, OutOfWork
@@ -68,26 +60,13 @@ class DesignCheck(StrengthReport):
     witness: DesignWitness | None
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "v": self.v,
-            "k": self.k,
-            "blocks": self.lambdas[0],
-            "lambdas": list(self.lambdas),
-            **self._shared_json(),
-            "witness": self.witness.to_json() if self.witness else None,
-        }
+        sizes = {"v": self.v, "k": self.k, "blocks": self.lambdas[0], "lambdas": list(self.lambdas)}
+        return sizes | self._shared_json()
 
     def _tables(self) -> Sequence[Table]:
-        rows = [
-            ("v", str(self.v)),
-            ("k", "varies" if self.k is None else str(self.k)),
-            *self._strength_rows(),
-        ]
-        rows.append(("lambdas", ", ".join(map(str, self.lambdas))))
-        rows.append(("simple", "yes" if self.simple else "no: a block repeats"))
-        if self.witness:
-            rows.append((f"not {self.strength + 1}", str(self.witness)))
-        return [Table(f"Block list, b = {self.lambdas[0]}", (), rows, self.notes)]
+        title, lambdas = f"Block list, b = {self.lambdas[0]}", ", ".join(map(str, self.lambdas))
+        k = "varies" if self.k is None else self.k
+        return [self._table(title, {"v": self.v, "k": k}, {"lambdas": lambdas}, "a block repeats")]
 
 
 class SubsetSearch:
@@ -118,23 +97,20 @@ class SubsetSearch:
             return None
         if (needed := self.needed(size)).denominator > 1:
             return tuple(range(size))
-        for subsets, counts in self._counts(size, allowance):
-            if (wrong := counts != int(needed)).any():
-                return tuple(subsets[wrong.argmax()].tolist())
-        return None
+        return self._first(size, lambda _, shared: set_sizes(shared) != int(needed), allowance)
 
     def covers(self, size: int) -> bool:
         """Whether a short search proves that every set of this size lies in a block."""
         try:
-            return all(counts.all() for _, counts in self._counts(size, Allowance(10 * GLANCE_WORK)))
+            return (
+                self._first(size, lambda _, shared: ~shared.any(axis=1), Allowance(10 * GLANCE_WORK)) is None
+            )
         except OutOfWork:
             return False
 
-    def _counts(self, size: int, allowance: Allowance) -> Iterator[tuple[Numbers, Numbers]]:
+    def _first(self, size: int, fails: Callable[[Numbers, Numbers], Numbers], work: Allowance) -> Face | None:
         sets = self._sets
-        expect(allowance, comb(self._v, size), sets.shape[1])
-        for subsets, shared in walk_faces(sets, 1, size, lambda s, j: s & sets[j], sets.shape[1], allowance):
-            yield subsets, set_sizes(shared)
+        return first_failing(sets, 1, size, lambda shared, j: shared & sets[j], fails, sets.shape[1], work)
 
 
 def check_design(blocks: Any, *, strength: int | None = None, v: int | None = None) -> DesignCheck:
@@ -162,11 +138,11 @@ def check_design(blocks: Any, *, strength: int | None = None, v: int | None = No
         number, block = next((i, block) for i, block in enumerate(design.blocks, 1) if len(block) != k)
         odd = DesignWitness(tuple(names[point] for point in block), len(block), Fraction(k), number)
         note = f"A t-design has blocks of one size; these have {', '.join(map(str, sorted(sizes)))} points."
-        return DesignCheck(0, True, required, simple, (note,), v, None, (len(design.blocks),), odd)
+        return DesignCheck(0, True, required, simple, (note,), odd, v, None, (len(design.blocks),))
     search = SubsetSearch(design.blocks, v)
     reached, subset = climb(search.first_uneven, k, required)
     exact = subset is not None or reached == k
-    notes, witness = limit_notes(reached, exact, required), None
+    notes, witness = [], None
     if subset is not None:
         points = tuple(names[point] if point < len(names) else None for point in subset)
         witness = DesignWitness(points, search.found(subset), search.needed(len(subset)))
@@ -175,10 +151,9 @@ def check_design(blocks: Any, *, strength: int | None = None, v: int | None = No
             covered += 1
         if covered > max(reached, 1):
             notes.append(f"It is a covering: every {covered} points lie in at least one block.")
-    if required is not None and required > k:
-        notes.append(f"The strength cannot exceed the block size, {k}.")
+    notes += limit_notes(reached, exact, required, k, "block size")
     lambdas = tuple(int(search.needed(size)) for size in range(reached + 1))
-    return DesignCheck(reached, exact, required, simple, tuple(notes), v, k, lambdas, witness)
+    return DesignCheck(reached, exact, required, simple, tuple(notes), witness, v, k, lambdas)
 
 
 def _block_list(blocks: Any) -> BlockList:

@@ -1,15 +1,14 @@
-"""The strength of a linear ordered array, from ranks alone."""
+"""A linear ordered array: its rows, and its strength from ranks alone."""
 
 from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from klp_exact._runtime.progress import progress
-from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief
-from klp_exact.errors import InputError, LimitError
+from klp_exact.errors import LimitError
 from klp_exact.geometry.field import Field
 from klp_exact.search.budget import Allowance, OutOfWork
 
@@ -26,26 +25,27 @@ class _Batch(NamedTuple):
     blocks: NDArray[Any]
 
 
+def linear_array(field: Field, generator: NDArray[Any], dtype: DTypeLike = np.int32) -> NDArray[Any]:
+    """Every combination of the generator's rows. The first row's coefficient changes fastest."""
+    add, rows = field.add.astype(dtype), np.zeros((1, generator.shape[1]), dtype)
+    for vector in generator.astype(np.intp):
+        rows = add[rows, field.mul[:, None, vector]].reshape(-1, len(vector))
+    return rows
+
+
 def linear_strength(
     field: Field, blocks: NDArray[Any], *, at_most: int
 ) -> tuple[int, tuple[int, ...] | None]:
     """The largest t ≤ ``at_most`` such that, whenever d_1 + … + d_n = t, the first d_i rows of the blocks are
     independent; and depths of sum t + 1 with dependent rows, or None if t is ``at_most`` or all n·r rows.
 
-    ``blocks`` has shape n × r × m. It raises LimitError after ``MAX_RANK_WORK`` operations on entries.
+    ``blocks`` holds n × r × m elements of the field. LimitError comes after ``MAX_RANK_WORK`` operations.
 
     >>> linear_strength(Field(2), np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]]]), at_most=4)
     (2, (1, 2))
     """
-    at_most, blocks = integer("at_most", at_most, at_least=0), np.asarray(blocks)
-    if blocks.ndim != 3 or blocks.dtype.kind not in "iub":
-        raise InputError(f"blocks must be integers on 3 axes, found {blocks.dtype} of shape {blocks.shape}")
     if field.q > MAX_PRIME:
         raise LimitError(f"the field may have at most {MAX_PRIME} elements, found {brief(field.q)}")
-    if blocks.size and not 0 <= int(blocks.min()) <= int(blocks.max()) < field.q:
-        raise InputError(
-            f"entries must lie in 0..{field.q - 1}, found values from {blocks.min()} to {blocks.max()}"
-        )
     search = _Search(field, blocks, min(at_most, blocks.shape[0] * blocks.shape[1]), Allowance(MAX_RANK_WORK))
     if search.run():
         return search.limit, search.dependent
@@ -86,7 +86,8 @@ class _Search:
                 while pending:
                     merged = self._next_block(pending.pop())
                     if sum(batch.blocks.size for batch in merged.values()) <= _RANK_BATCH_ENTRIES:
-                        pending += [merged] if merged else []
+                        if merged:
+                            pending.append(merged)
                         continue
                     for total, (depths, blocks) in merged.items():
                         step = max(1, _RANK_BATCH_ENTRIES // (4 * blocks[0].size))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import comb, factorial, perm
+from math import factorial, perm
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Table
-from klp_exact.arrays.strength.counting import Face, Numbers, climb, expect, walk_faces
+from klp_exact.arrays.strength.counting import Face, Numbers, climb, first_failing
 from klp_exact.arrays.strength.verdicts import StrengthReport, limit_notes
 from klp_exact.search.budget import Allowance
 
@@ -46,22 +46,11 @@ class PermutationCheck(StrengthReport):
     witness: PermutationWitness | None
 
     def to_json(self) -> dict[str, Any]:
-        witness = self.witness.to_json() if self.witness else None
-        return {
-            "n": self.n,
-            "size": self.size,
-            "first": self.first,
-            **self._shared_json(),
-            "witness": witness,
-        }
+        return {"n": self.n, "size": self.size, "first": self.first, **self._shared_json()}
 
     def _tables(self) -> Sequence[Table]:
-        rows = [("n", str(self.n)), *self._strength_rows()]
-        rows.append(("simple", "yes" if self.simple else "no: a permutation repeats"))
-        if self.witness:
-            rows.append((f"not {self.strength + 1}", str(self.witness)))
         title = f"Permutations of {self.first}..{self.first + self.n - 1}, size {self.size}"
-        return [Table(title, (), rows, self.notes)]
+        return [self._table(title, {"n": self.n}, {}, "a permutation repeats")]
 
 
 class ImageSearch:
@@ -81,21 +70,20 @@ class ImageSearch:
         index, rest = divmod(self._size, perm(self._n, t))
         if rest:
             return tuple(range(t))
-        words = self._size * self._size.bit_length()
-        expect(allowance, comb(self._n, t), words)
 
         # n^t < e^t · n!/(n − t)!, and the last divides the size, so a code is far below 2^63.
         def append(codes: Numbers, added: Numbers) -> Numbers:
             longer: Numbers = codes * self._n + self._columns[added]
             return longer
 
-        for faces, codes in walk_faces(self._columns, 1, t, append, words, allowance):
+        def fails(faces: Numbers, codes: Numbers) -> Numbers:
+            """In order, the codes must come in runs of exactly ``index``."""
             runs = np.sort(codes, axis=1).reshape(len(faces), -1, index)
-            wrong = (runs[:, :, 0] != runs[:, :, -1]).any(axis=1)
-            wrong |= (runs[:, 1:, 0] == runs[:, :-1, 0]).any(axis=1)
-            if wrong.any():
-                return tuple(faces[wrong.argmax()].tolist())
-        return None
+            is_short = (runs[:, :, 0] != runs[:, :, -1]).any(axis=1)
+            return np.asarray(is_short | (runs[:, 1:, 0] == runs[:, :-1, 0]).any(axis=1))
+
+        words = self._size * self._size.bit_length()
+        return first_failing(self._columns, 1, t, append, fails, words, allowance)
 
     def witness(self, points: Face, first: int = 0) -> PermutationWitness:
         """The first wrong image of uneven points, with both counted from ``first``."""
@@ -113,8 +101,6 @@ def permutation_strength(rows: Numbers, strength: int | None = None) -> Permutat
     search = ImageSearch(rows - first)
     reached, points = climb(search.first_uneven, n, required)
     exact = points is not None or reached == n
-    notes = limit_notes(reached, exact, required)
-    if required is not None and required > n:
-        notes.append(f"The strength cannot exceed the number of points, {n}.")
+    notes = limit_notes(reached, exact, required, n, "number of points")
     witness = None if points is None else search.witness(points, first)
-    return PermutationCheck(reached, exact, required, search.simple, tuple(notes), n, size, first, witness)
+    return PermutationCheck(reached, exact, required, search.simple, tuple(notes), witness, n, size, first)

@@ -19,13 +19,7 @@ from klp_exact.arrays.strength.arrays import MAX_LEVEL
 from klp_exact.arrays.strength.designs import SubsetSearch
 from klp_exact.arrays.strength.permutations import ImageSearch
 from klp_exact.errors import InputError, LimitError
-from klp_exact.families.base import (
-    Family,
-    Uneven,
-    check_family,
-    defines,
-    keeps_our_matrix,
-)
+from klp_exact.families.base import Family, Uneven, check_family, defines, keeps_our_matrix
 from klp_exact.families.products.ooa import as_array
 from klp_exact.families.products.product import ProductFamily, as_product
 from klp_exact.search.budget import Allowance, OutOfWork
@@ -94,7 +88,8 @@ def check_subset(family: Family, Y: Iterable[Any]) -> SubsetCheck:
     try:
         uneven = test(family, listed)
     except OutOfWork:
-        raise _too_much_work(family) from None
+        limit = counting.MAX_WORK_ON_REQUEST
+        raise LimitError(f"testing Y in {family} is past the limit of {limit} steps") from None
     witness = None if uneven is None else SubsetWitness(*uneven)
     return SubsetCheck(len(listed), len(set(listed)) == len(listed), witness)
 
@@ -106,7 +101,7 @@ def members(family: Family, Y: Iterable[Any]) -> list[Any]:
         counts = {point: integer("each multiplicity", count, at_least=0) for point, count in Y.items()}
         check_listable("Y", sum(counts.values()))
         Y = Counter(counts).elements()
-    listed = [_frozen(point) for point in items("Y", Y)]
+    listed = [frozen(point) for point in items("Y", Y)]
     if not listed:
         raise InputError("Y must hold at least one point, found none")
     member = _membership(family)
@@ -138,11 +133,12 @@ def _membership(family: Family) -> Callable[[Any], Hashable | None]:
     return lambda point: point if point in X else None
 
 
-def _frozen(point: Any) -> Any:
+def frozen(point: Any) -> Any:
+    """The point with tuples for its lists and arrays, and frozensets for its sets."""
     if isinstance(point, np.ndarray):
         point = point.tolist()
     if isinstance(point, list) or type(point) is tuple:
-        return tuple(entry if type(entry) is int else _frozen(entry) for entry in point)
+        return tuple(entry if type(entry) is int else frozen(entry) for entry in point)
     return frozenset(point) if isinstance(point, set) else point
 
 
@@ -186,13 +182,9 @@ def _suspect_faces(family: ProductFamily, codes: counting.Numbers) -> Sequence[c
     if reached >= array.t:
         return []
     if face is None:
-        raise _too_much_work(family)
+        raise OutOfWork
     others = [j for j in range(len(family.levels)) if j not in face]
     return [tuple(sorted([*face, *others[: array.t - len(face)]]))]
-
-
-def _too_much_work(family: Family) -> LimitError:
-    return LimitError(f"testing Y in {family} is past the limit of {counting.MAX_WORK_ON_REQUEST} steps")
 
 
 def _matrix_witness(family: Family, listed: list[Any]) -> Uneven | None:

@@ -1,12 +1,10 @@
-"""What the checks of arrays and of designs share: a strength, and whether it is enough."""
+"""What the checks of arrays, designs and permutations share: a strength, and whether it is enough."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 from klp_exact._support.digits import brief
-from klp_exact._support.report import Report
+from klp_exact._support.report import Report, Table
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +16,7 @@ class StrengthReport(Report):
     required: int | None
     simple: bool
     notes: tuple[str, ...]
+    witness: Any
 
     @property
     def holds(self) -> bool | None:
@@ -37,29 +36,27 @@ class StrengthReport(Report):
             "holds": self.holds,
             "simple": self.simple,
             "notes": list(self.notes),
+            "witness": self.witness.to_json() if self.witness else None,
         }
 
-    def _strength_rows(self) -> list[tuple[str, str]]:
-        rows = [("strength", f"{'' if self.exact else 'at least '}{self.strength}")]
+    def _table(self, title: str, sizes: dict[str, object], counts: dict[str, object], repeat: str) -> Table:
+        """The strength stands between ``sizes`` and ``counts``. ``repeat`` says why it is not simple."""
+        rows = sizes | {"strength": self.strength if self.exact else f"at least {self.strength}"}
         if self.required is not None:
             verdict = {True: "holds", False: "fails", None: "undecided"}[self.holds]
-            rows.append(("required", f"strength {brief(self.required)} {verdict}"))
-        return rows
+            rows["required"] = f"strength {brief(self.required)} {verdict}"
+        rows |= counts | {"simple": "yes" if self.simple else f"no: {repeat}"}
+        if self.witness:
+            rows[f"not {self.strength + 1}"] = self.witness
+        return Table(title, (), [(name, str(value)) for name, value in rows.items()], self.notes)
 
 
-def limit_notes(strength: int, exact: bool, required: int | None) -> list[str]:
-    if exact or (required is not None and strength >= required):
-        return []
-    advice = "; --strength T asks for strength T alone, and allows more work" if required is None else ""
-    return [f"Deciding strength {strength + 1} is past the limit of work{advice}."]
-
-
-def powers(numbers: Iterable[int]) -> str:
-    """Runs of equal numbers, as in 3^6 6^1."""
-    return " ".join(f"{number}^{len(list(run))}" for number, run in groupby(numbers))
-
-
-def named(noun: str, numbers: Sequence[int]) -> str:
-    """As in "column 3" or "columns 1, 2", cut short after a dozen."""
-    more = f" and {len(numbers) - 12} more" if len(numbers) > 12 else ""
-    return f"{noun}{'s' * (len(numbers) != 1)} {', '.join(map(str, numbers[:12]))}{more}"
+def limit_notes(strength: int, exact: bool, required: int | None, top: int, top_name: str) -> list[str]:
+    """Why the strength is not known, or the required one is out of reach. None is above ``top``."""
+    notes = []
+    if not exact and (required is None or strength < required):
+        advice = "; --strength T asks for strength T alone, and allows more work" if required is None else ""
+        notes.append(f"Deciding strength {strength + 1} is past the limit of work{advice}.")
+    if required is not None and required > top:
+        notes.append(f"The strength cannot exceed the {top_name}, {top}.")
+    return notes

@@ -14,12 +14,12 @@ from klp_exact.conditions.routes.limits import check_fits
 from klp_exact.conditions.space import Space
 from klp_exact.errors import LimitError
 from klp_exact.families import Family
-from klp_exact.families.base import check_family, formulas_of, is_built_in
+from klp_exact.families.base import check_family, formulas_of, has_proven_forms
 from klp_exact.linalg import blocks
-from klp_exact.subsets.counting.exact import MAX_ENTRIES, exact_count
-from klp_exact.subsets.counting.main_term import main_term, volume_by_formula, volume_of
-from klp_exact.subsets.counting.partial_sums import OutOfReach
+from klp_exact.subsets.counting.exact import OutOfReach, exact_count
+from klp_exact.subsets.counting.main_term import Volume, main_term, volume_of
 
+MAX_ENTRIES = 10_000_000
 _CAVEAT = "The estimate is the main term of KLP's counting theorem. It has no proven error."
 
 
@@ -88,7 +88,7 @@ def count(family: Family, size: int, *, budget: float = 30.0) -> Count:
         reason = "Only X itself has this size." if size == points else f"X has only {brief(points)} points."
         return Count(family, size, int(size == points), None, reason, assumes)
     forms, space, assumes = family.closed_forms(), None, None
-    if forms and is_built_in(family):
+    if forms and has_proven_forms(family):
         c1 = forms.c1
     elif (formulas := formulas_of(family)) and formulas.c1[0] == formulas.c1[1]:
         c1 = formulas.c1[0]
@@ -105,22 +105,19 @@ def count(family: Family, size: int, *, budget: float = 30.0) -> Count:
         reason = f"Every such size is a multiple of c1 = {brief(c1)}."
         return Count(family, size, 0, mpmath.mpf(0), reason, assumes)
 
-    volume = volume_by_formula(family, forms) if forms else None
-    if space is None and (volume is None or points * (family.function_count + 1) <= MAX_ENTRIES):
-        space = _with_constants(family)
-    exact = None
+    if forms and has_proven_forms(family) and (powers := family._volume()) is not None:
+        volume = Volume(forms.dim_V, dict(powers.items()))
+    else:
+        space = space or _with_constants(family)
+        volume = volume_of(space)
     try:
-        if space is None:
+        if points * (family.function_count + 1) > MAX_ENTRIES:
             raise OutOfReach(f"the matrix has more than {MAX_ENTRIES:,} entries")
-        volume = volume or volume_of(space)
-        exact, reason = (
-            exact_count(family, space, size, budget),
-            "The exact number is computed from the matrix.",
-        )
+        exact = exact_count(family, space or _with_constants(family), size, budget)
+        reason = "The exact number is computed from the matrix."
     except OutOfReach as error:
-        reason = f"The exact count stopped because {error}."
-    estimate = None if volume is None else main_term(volume, points, size)
-    return Count(family, size, exact, estimate, reason)
+        exact, reason = None, f"The exact count stopped because {error}."
+    return Count(family, size, exact, main_term(volume, points, size), reason)
 
 
 def _with_constants(family: Family) -> Space:

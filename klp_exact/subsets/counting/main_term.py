@@ -9,8 +9,6 @@ import numpy as np
 
 from klp_exact.conditions.space import Space
 from klp_exact.errors import LimitError
-from klp_exact.families import Family
-from klp_exact.families.base import ClosedForms, is_built_in
 from klp_exact.linalg import blocks
 from klp_exact.linalg.native import determinant
 from klp_exact.linalg.reduction import Reduction
@@ -27,12 +25,6 @@ class Volume:
 
     dimension: int
     powers: Mapping[float, int]
-
-
-def volume_by_formula(family: Family, forms: ClosedForms) -> Volume | None:
-    """Without listing X, where a built-in family has a formula."""
-    powers = family._volume() if is_built_in(family) else None
-    return None if powers is None else Volume(forms.dim_V, dict(powers.items()))
 
 
 def volume_of(space: Space) -> Volume:

@@ -4,7 +4,7 @@ The set holds features of the points: the entries of their labels, or else the c
 Everything here only proposes, since Y is checked at the end.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,16 @@ class Action:
         images = np.empty_like(self._order)
         images[np.argsort(row_hashes(self.features, self._weights[element]), kind="stable")] = self._order
         return images
+
+    def on_features(self, group: Sequence[Indices]) -> list[Indices] | None:
+        """The inverse of `on_points` for each generator, or None unless all have one."""
+        found = []
+        for images in group:
+            element = column_permutation(self.features, images)
+            if element is None or not np.array_equal(self.on_points(element), images):
+                return None
+            found.append(element)
+        return found
 
     def normaliser(self, generators: list[Indices], elements: Dense | None) -> list[Indices]:
         """Generators of a group that contains the subgroup's normaliser, and equals it given ``elements``."""

@@ -96,9 +96,10 @@ class Searcher:
             root = self._rng.choice(self._roots)
             if generators := self._next_classical():
                 self._orbit_limit = max(self._orbit_limit, _ORBIT_LIMITS[-1])
-                outcome = self._visit(Subgroup.generated(root.action, generators))
+                outcome = self._visit(Subgroup(root.action, generators))
             elif root.action.translations and not root.generators and self._rng.random() < 0.5:
-                outcome = self._visit(self._translations(root.action.translations).inside(root.action))
+                code = self._translations(root.action.translations)
+                outcome = self._visit(Subgroup(root.action, code.generators, code))
             else:
                 outcome = self._climb(root)
             return outcome or Outcome("undecided")
@@ -210,7 +211,8 @@ class Searcher:
         if verdict == "infeasible":
             self._infeasible.add(key)
         self._effort_spent[key] = attempt.effort
-        self._left -= 2 * (verdict == "undecided")
+        if verdict == "undecided":
+            self._left -= 2
         return None
 
 

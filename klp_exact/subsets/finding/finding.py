@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count
 
@@ -23,10 +24,9 @@ from klp_exact.errors import InputError, LimitError
 from klp_exact.families.base import Family, check_family, is_built_in
 from klp_exact.families.products.ooa import as_array
 from klp_exact.linalg.blocks import Indices
+from klp_exact.subsets.finding import preparing
 from klp_exact.subsets.finding.attempts import Attempt, Outcome, Searcher, run_attempt
-from klp_exact.subsets.finding.given_group import Generator, checked_group
-from klp_exact.subsets.finding.lower_bounds import lower_bounds
-from klp_exact.subsets.finding.preparing import check_fits, searcher_for, size_step
+from klp_exact.subsets.finding.preparing import Generator, check_fits
 from klp_exact.subsets.finding.result import Finding
 
 MAX_JOBS = 256
@@ -72,7 +72,7 @@ def find(
         with progress("finding Y"):
             run.bound()
             if group is not None:
-                run.group = checked_group(family, run.points, group)
+                run.group = preparing.checked_group(family, run.points, group)
             elif constructions and run.is_open:
                 run.construct()
             if run.is_open:
@@ -93,24 +93,19 @@ def find(
     return run.result(f"The budget of {budget:g} s ran out")
 
 
-def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
-
-
+@dataclass
 class _Run:
     """What is known so far. The complement of a Y is another, so no search is for more than half of X."""
 
-    def __init__(
-        self,
-        family: Family,
-        size: int | None,
-        budget: float,
-        seed: int,
-        on_found: Callable[[Sequence[Hashable]], object] | None,
-    ) -> None:
-        self.family, self.size, self.seed, self.on_found = family, size, seed, on_found
-        self.deadline = time.monotonic() + budget
-        self.wanted = None if size is None else min(size, family.size - size)
+    family: Family
+    size: int | None
+    budget: float
+    seed: int
+    on_found: Callable[[Sequence[Hashable]], object] | None
+
+    def __post_init__(self) -> None:
+        self.deadline = time.monotonic() + self.budget
+        self.wanted = None if self.size is None else min(self.size, self.family.size - self.size)
         self.step = self.lower = 1
         self.step_name, self.why_lower = "", "Y is not empty"
         self.refutation: str | None = None
@@ -150,12 +145,14 @@ class _Run:
             family.points()
         if size is not None and size > family.size:
             self.refutation = f"X has only {brief(family.size)} points, and Y may not repeat one"
-        self.step, self.step_name, self.space = size_step(family, max(self.left / 3, _FREE))
+        self.step, self.step_name, self.space = preparing.size_step(family, max(self.left / 3, _FREE))
         divisibility = f"the size of Y must be a multiple of {self.step_name}"
         if size is not None and size % self.step and not self.refutation:
             self.refutation = f"{divisibility}, and {brief(size)} is not"
         self.raise_lower(self.step, divisibility)
-        for bound, reason in lower_bounds(family, _FREE if self.refutation else max(self.left / 4, _FREE)):
+        for bound, reason in preparing.lower_bounds(
+            family, _FREE if self.refutation else max(self.left / 4, _FREE)
+        ):
             self.raise_lower(bound, reason)
 
     def raise_lower(self, bound: int, reason: str) -> None:
@@ -202,9 +199,8 @@ class _Run:
                     if len(rows) >= copies * built.rows:
                         break
                     shift = [rng.randrange(family.q) for _ in range(family.n * family.r)]
-                    if rows.isdisjoint(
-                        moved := list(map(tuple, ((built.array + shift) % family.q).tolist()))
-                    ):
+                    moved = list(map(tuple, ((built.array + shift) % family.q).tolist()))
+                    if rows.isdisjoint(moved):
                         rows.update(moved)
         except LimitError:
             return
@@ -232,7 +228,9 @@ class _Run:
     def make_attempts(self, jobs: int) -> None:
         bell = threading.Event()
         with ExitStack() as stack:
-            searcher = searcher_for(self.family, self.points, self.step, self.space, self.group or ())
+            searcher = preparing.searcher_for(
+                self.family, self.points, self.step, self.space, self.group or ()
+            )
             advance = stack.enter_context(progress("attempts"))
             numbers, busy = count(), {}
 
@@ -300,6 +298,7 @@ class _Run:
                 reason += f" {why_stopped}, so a smaller Y may exist."
             return Finding(family, "found", len(points), points, self.lower, reason, interrupted)
         if self.refutation:
-            return Finding(family, "impossible", self.size, None, self.lower, _sentence(self.refutation))
+            reason = f"{self.refutation[0].upper()}{self.refutation[1:]}."
+            return Finding(family, "impossible", self.size, None, self.lower, reason)
         reason = f"{why_stopped} with no Y found, which proves nothing. {bound}"
         return Finding(family, "unknown", self.size, None, self.lower, reason)

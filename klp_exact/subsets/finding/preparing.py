@@ -1,31 +1,44 @@
-"""From a family to what the search needs: a divisor of every size, the equations and the symmetries."""
+"""From a family to what the search needs: the sizes that Y may have, the equations and the symmetries."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from math import ceil
 from typing import Any, TypeGuard
 
 import numpy as np
 
 from klp_exact._runtime.guard import guarded
 from klp_exact._runtime.limits import limits
+from klp_exact._support.arguments import items
 from klp_exact._support.digits import brief
+from klp_exact.arrays.size_bounds.interval import rao_bound
+from klp_exact.arrays.size_bounds.lp_bound import lp_bound
+from klp_exact.arrays.strength.subsets import frozen
 from klp_exact.conditions.c2_symmetry.transitivity import column_permutation, decide_symmetry, preserves
 from klp_exact.conditions.c3_divisibility import least_c1
 from klp_exact.conditions.space import Space
 from klp_exact.errors import LimitError
-from klp_exact.families.base import BUILT_IN, Family, formulas_of, has_proven_forms, is_built_in
+from klp_exact.families.base import (
+    BUILT_IN,
+    Family,
+    defines,
+    formulas_of,
+    has_proven_forms,
+    is_built_in,
+    keeps_our_matrix,
+)
+from klp_exact.families.explicit import checked_permutation
 from klp_exact.families.parts.incidence import SymbolFamily
+from klp_exact.families.products.ooa import as_array
 from klp_exact.groups.orbits import orbit_labels
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Indices
 from klp_exact.search.budget import Budget
 from klp_exact.subsets.finding.actions import Action, actions, by_incidence
 from klp_exact.subsets.finding.attempts import Searcher
-from klp_exact.subsets.finding.classical import classical_groups
 from klp_exact.subsets.finding.equations import Equations, whole_step
-from klp_exact.subsets.finding.given_group import on_features
-from klp_exact.subsets.finding.representatives import Representatives, action_on_atoms
+from klp_exact.subsets.finding.representatives import Representatives, action_on_atoms, classical_groups
 from klp_exact.subsets.finding.subgroups import Subgroup
 
 MAX_POINTS = 2_500_000
@@ -34,9 +47,12 @@ _QUICK_SMITH_FORM = 200
 #: A smaller matrix is made whole, since it may show symmetries that the labels do not.
 _SMALL_NONZEROS = 200_000
 
+#: A map of points, or the images of their positions.
+Generator = Callable[[Any], Any] | Sequence[int] | Indices
+
 
 def _needs_no_matrix(family: Family) -> TypeGuard[SymbolFamily]:
-    is_ours = isinstance(family, SymbolFamily) and type(family) in BUILT_IN.values()
+    is_ours = type(family) in BUILT_IN.values() and hasattr(family, "_atoms")
     return is_ours and family.nonzeros > _SMALL_NONZEROS and family.function_count <= MAX_POINTS
 
 
@@ -72,6 +88,36 @@ def size_step(family: Family, seconds: float) -> tuple[int, str, Space | None]:
     return step, f"{brief(step)} (a divisor of c1)", None
 
 
+def lower_bounds(family: Family, seconds: float) -> Iterator[tuple[int, str]]:
+    """Proven bounds on a non-empty |Y|, with reasons, the cheap ones first. A user's family has none."""
+    if not is_built_in(family):
+        return
+    yield from family._size_bounds()
+    if array := as_array(family):
+        q, n, r, t = array.q, array.n, array.r, array.t
+        rao = max(rao_bound(q, n, r, t), rao_bound(q, n, 1, t) if t <= n else 0)
+        yield rao, f"Rao's inequality gives |Y| ≥ {brief(rao)}"
+        program = None
+        with suppress(LimitError), limits(seconds=seconds):
+            program = lp_bound(q, n, r, t)
+        if program is not None:
+            yield ceil(program.value), f"the linear programming (LP) bound gives |Y| ≥ {brief(program.value)}"
+
+
+def checked_group(family: Family, points: Sequence[Hashable], group: Iterable[Generator]) -> list[Indices]:
+    """A group that the user gives, as permutations of the numbers of the points."""
+
+    def as_listed(generator: Callable[[Any], Any], point: Hashable) -> Any:
+        """A block, for one, may come back as a set, or in another order."""
+        image = generator(point)
+        return family._member(frozen(image)) or image
+
+    generators = items("group", group)
+    if keeps_our_matrix(family) and defines(type(family), "_member"):
+        generators = [partial(as_listed, g) if callable(g) else g for g in generators]
+    return [checked_permutation(f"group[{i}]", g, points) for i, g in enumerate(generators)]
+
+
 def searcher_for(
     family: Family, points: Sequence[Hashable], step: int, space: Space | None, given: Sequence[Indices] = ()
 ) -> Searcher:
@@ -95,8 +141,8 @@ def searcher_for(
 
 def _roots(found: list[Action], given: Sequence[Indices]) -> list[Subgroup]:
     """The given group, in each action that holds it."""
-    lifted = ((action, on_features(action, given)) for action in found)
-    return [Subgroup.generated(action, generators) for action, generators in lifted if generators is not None]
+    lifted = ((action, action.on_features(given)) for action in found)
+    return [Subgroup(action, generators) for action, generators in lifted if generators is not None]
 
 
 def _actions(matrix: Block, labels: list[Any], offered: list[Indices], space: Space | None) -> list[Action]:

@@ -1,17 +1,21 @@
-"""The equations on the orbits of a group, from one row for each orbit. The whole matrix is never made.
+"""The search in a large family of symbols, whose whole matrix is never made, and the groups to try first.
 
-Let O be an orbit of points and C one of columns. If one point of O has a ones in C, then all have, so each
-column of C sums to a·|O|/|C| over O.
+The equations on the orbits of a group come from one row for each orbit. Let O be an orbit of points and C one
+of columns. If one point of O has a ones in C, then all have, so each column of C sums to a·|O|/|C| over O.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from math import gcd
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from klp_exact.families.parts.incidence import Listing, SymbolFamily
+from klp_exact.geometry.field import Field, prime_power
+from klp_exact.groups.elements import power
 from klp_exact.groups.orbits import orbit_labels
+from klp_exact.groups.rows import rows_at
 from klp_exact.linalg.blocks import Indices
 from klp_exact.subsets.finding.actions import Action, by_incidence
 from klp_exact.subsets.finding.equations import Equations
@@ -19,9 +23,7 @@ from klp_exact.subsets.finding.equations import Equations
 
 def _counts(table: Listing, width: int) -> Any:
     """How often each number below ``width`` stands in each row."""
-    starts = np.arange(len(table) + 1, dtype=np.int32) * table.shape[1]
-    entries = np.ones(table.size, dtype=np.int64), table.astype(np.int32).ravel(), starts
-    counts = sparse.csr_array(entries, shape=(len(table), width))
+    counts = rows_at(table, np.ones(table.shape[1], dtype=np.int64), width)
     counts.sum_duplicates()
     return counts
 
@@ -62,3 +64,38 @@ class Representatives:
         target = np.append(np.full(len(widths), self._index, dtype=np.int64), self.step)
         system, kept = Equations(sums, target, np.zeros_like(target)).fitting(most)
         return system, short[kept]
+
+
+def classical_groups(n: int) -> list[list[Indices]]:
+    """The cyclic, affine and projective groups on n symbols, or on all but the last, which they fix.
+
+    Each is a list of generators. The largest come first, since their few orbits are decided soonest.
+
+    >>> len(classical_groups(6))  # PGL(2,5), PSL(2,5), PSL(2,4), two affine groups, two cyclic ones
+    7
+    """
+    groups = sorted((group for m in (n, n - 1) if m > 2 for group in _groups(m)), key=lambda g: -g[0])
+    return [[np.concatenate([g, np.arange(len(g), n)]) for g in generators] for _, generators in groups]
+
+
+def _groups(m: int) -> Iterator[tuple[int, list[Indices]]]:
+    """Transitive groups on range(m), with their orders."""
+    yield m, [np.roll(np.arange(m), -1)]
+    if prime_power(m):
+        shifts, scaling = _affine(field := Field(m))
+        for order in range(2 if field.e == 1 else 1, m):
+            if (m - 1) % order == 0:
+                yield m * order, [*shifts, power(scaling, (m - 1) // order)]
+    if prime_power(q := m - 1):
+        shifts, scaling = _affine(field := Field(q))
+        # x ↦ −1/x, where q stands for infinity.
+        inversion = np.array([q, *field.neg[field.inv[1:]], 0])
+        for index in {1, gcd(2, q - 1)}:
+            fixing = [np.append(g, q) for g in (*shifts, power(scaling, index))]
+            yield (q**3 - q) // index, [*fixing, inversion]
+
+
+def _affine(field: Field) -> tuple[list[Indices], Indices]:
+    """Generators of the translations, and of the multiplications."""
+    shifts = [field.add[field.p**i].astype(np.intp) for i in range(field.e)]
+    return shifts, field.mul[field.primitive].astype(np.intp)

@@ -16,28 +16,16 @@ from klp_exact.subsets.finding.actions import MAX_ARROWS, Action
 
 
 class Subgroup:
-    """The trivial subgroup, or ``parent`` extended by ``element``."""
+    """The subgroup with these generators. Those of ``parent`` come first, and its work is used again."""
 
     def __init__(
-        self, action: Action, parent: "Subgroup | None" = None, element: Indices | None = None
+        self, action: Action, generators: Iterable[Indices] = (), parent: "Subgroup | None" = None
     ) -> None:
-        self.action, self.parent = action, parent
-        self.generators: list[Indices] = (
-            [] if parent is None or element is None else [*parent.generators, element]
-        )
-
-    @classmethod
-    def generated(cls, action: Action, generators: Iterable[Indices]) -> "Subgroup":
-        group = cls(action)
-        for element in generators:
-            group = cls(action, group, element)
-        return group
+        self.action, self.generators, self._parent = action, list(generators), parent
 
     @cached_property
     def labels(self) -> Indices:
         """The number of each point's orbit."""
-        if self.parent is None:
-            return np.arange(self.action.features.shape[0])
         return orbit_labels(self._on_points, self.action.features.shape[0])
 
     @property
@@ -46,7 +34,8 @@ class Subgroup:
 
     @cached_property
     def _on_points(self) -> list[Indices]:
-        return [*self.parent._on_points, self.action.on_points(self.generators[-1])] if self.parent else []
+        known = self._parent._on_points if self._parent else []
+        return [*known, *map(self.action.on_points, self.generators[len(known) :])]
 
     @cached_property
     def _elements(self) -> Dense | None:
@@ -75,10 +64,6 @@ class Subgroup:
     def _normaliser(self) -> list[Indices]:
         return self.action.normaliser(self.generators, self._elements)
 
-    def inside(self, action: Action) -> "Subgroup":
-        """The same subgroup, as one of a larger group on the same features."""
-        return Subgroup(action, self.parent, self.generators[-1] if self.generators else None)
-
     def extensions(
         self, rng: random.Random, *, noise: float = 0.6, samples: int = 12, share: float = 0.0
     ) -> list["Subgroup"]:
@@ -102,8 +87,7 @@ class Subgroup:
                     coset = np.array([last]) if self._elements is None else last[self._elements]
                     fixed = (coset == identity).sum(axis=1)
                     key = prime, tuple(sorted(Counter(fixed.tolist()).items()))
-                    by_type.setdefault(
-                        key, (abs(fixed / len(identity) - share).max() + noise * rng.random(), last)
-                    )
+                    rank = abs(fixed / len(identity) - share).max() + noise * rng.random()
+                    by_type.setdefault(key, (rank, last))
         ranked = sorted(by_type.values(), key=lambda pair: pair[0])
-        return [Subgroup(self.action, self, element) for _, element in ranked]
+        return [Subgroup(self.action, [*self.generators, element], self) for _, element in ranked]

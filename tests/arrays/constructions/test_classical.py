@@ -122,7 +122,7 @@ def test_too_large_to_list_is_linear():
 def test_odd_strength_is_not_assumed(monkeypatch, linear):
     half = construct(2, 7, 1, 2)
     wrong = Plan("bush", 8, lambda: half.factors[0].generator if linear else half.array, linear)
-    monkeypatch.setattr(choosing, "_PLAIN", [lambda q, n, t: [wrong]])
+    monkeypatch.setattr(choosing, "PLAIN", [lambda q, n, t: [wrong]])
     with pytest.raises(KLPError, match="a fault"):
         construct(2, 7, 1, 3, method="bush")
 

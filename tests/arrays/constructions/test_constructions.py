@@ -8,8 +8,7 @@ from support import klp
 
 from klp_exact import InputError, KLPError, LimitError, construct
 from klp_exact.arrays.constructions import choosing as constructions
-from klp_exact.arrays.constructions.greedy import greedy_generator, guaranteed_dimension
-from klp_exact.geometry.field import Field
+from klp_exact.arrays.constructions.greedy import greedy, guaranteed_dimension
 
 PRIME_POWERS = [2, 3, 4, 5, 7, 8, 9]
 
@@ -73,7 +72,7 @@ def test_greedy_finds_the_hamming_and_golay_parameters():
 def test_greedy_stays_within_its_guarantee(q):
     for n, r, t in itertools.product([1, 5, 9], [1, 2, 3], [3, 4]):
         if t <= n * r:
-            assert t <= greedy_generator(Field(q), n, r, t).shape[2] <= guaranteed_dimension(q, n, r, t)
+            assert t <= len(greedy(q, n, r, t).build()) <= guaranteed_dimension(q, n, r, t)
 
 
 def test_a_wrong_generator_is_never_written(monkeypatch, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from klp_exact.arrays.strength import linear
 from klp_exact.arrays.strength.linear import linear_strength
-from klp_exact.errors import InputError, LimitError
+from klp_exact.errors import LimitError
 from klp_exact.geometry.field import Field
 
 
@@ -47,8 +47,3 @@ def test_limit_gives_an_interval(monkeypatch):
     monkeypatch.setattr(linear, "MAX_RANK_WORK", 10**6)
     with pytest.raises(LimitError, match=r"lie in \d+\.\.20"):
         linear_strength(Field(2), np.eye(40, dtype=int)[:, None], at_most=20)
-
-
-def test_entries_outside_the_field():
-    with pytest.raises(InputError, match=r"0\.\.2"):
-        linear_strength(Field(3), np.array([[[3]]]), at_most=1)

@@ -1,5 +1,6 @@
 import json
 import pickle
+from dataclasses import replace
 from itertools import combinations
 from math import comb
 
@@ -12,7 +13,7 @@ from support import klp
 
 from klp_exact import InputError, LimitError, custom, design, matrix, oa, ooa, orbit, permutations, subspaces
 from klp_exact.families import Family
-from klp_exact.subsets.counting import main_term, partial_sums
+from klp_exact.subsets.counting import exact, main_term
 from klp_exact.subsets.counting.counting import count
 
 
@@ -139,7 +140,7 @@ def test_sizes_that_need_no_search():
 def test_the_budget_and_the_memory_limit_leave_the_estimate(monkeypatch):
     full = count(design(9, 3, 2), 12)
     late = count(design(9, 3, 2), 12, budget=1e-9)
-    monkeypatch.setattr(partial_sums, "MAX_TABLE_BYTES", 100)
+    monkeypatch.setattr(exact, "MAX_TABLE_BYTES", 100)
     large = count(design(9, 3, 2), 12)
     assert (late.exact, large.exact) == (None, None)
     assert late.estimate == large.estimate == full.estimate
@@ -208,3 +209,11 @@ def test_a_users_formula_is_used_only_past_the_limits_and_is_named():
     assert count(Miscounted(8), 2).exact == 4
     assert count(Miscounted(8), 7).exact == 0
     assert count(Miscounted(10**9), 2).assumes == "c1 = 7"
+
+
+def test_a_formula_put_into_a_built_in_family_is_only_the_users_word():
+    class Mistaken(type(design(7, 3, 2))):
+        def closed_forms(self):
+            return replace(super().closed_forms(), c1=5)
+
+    assert count(Mistaken(7, 3, 2), 7).exact == 30

@@ -18,8 +18,7 @@ from klp_exact.subsets.finding import finding
 from klp_exact.subsets.finding.attempts import Attempt
 from klp_exact.subsets.finding.equations import Equations, whole_step
 from klp_exact.subsets.finding.finding import find
-from klp_exact.subsets.finding.lower_bounds import lower_bounds
-from klp_exact.subsets.finding.preparing import searcher_for, size_step
+from klp_exact.subsets.finding.preparing import lower_bounds, searcher_for, size_step
 from klp_exact.subsets.finding.subgroups import Subgroup
 
 pytest.importorskip("ortools")
@@ -66,7 +65,7 @@ def test_a_subgroup_gives_a_subset(family, size):
 
 def test_a_tower_reaches_a_frobenius_group():
     action = searcher_and_step(design(7, 3, 2))[0]._roots[0].action
-    cyclic = Subgroup(action, Subgroup(action), np.roll(np.arange(7), 1))
+    cyclic = Subgroup(action, [np.roll(np.arange(7), 1)])
     assert {len(group._elements) for group in cyclic.extensions(random.Random(0))} == {14, 21}
 
 

@@ -11,11 +11,10 @@ from klp_exact.errors import InputError
 from klp_exact.families import custom, design, permutations
 from klp_exact.subsets.finding import finding
 from klp_exact.subsets.finding.attempts import Attempt, Outcome
-from klp_exact.subsets.finding.classical import classical_groups
 from klp_exact.subsets.finding.equations import Equations
 from klp_exact.subsets.finding.finding import find
 from klp_exact.subsets.finding.preparing import size_step
-from klp_exact.subsets.finding.representatives import Representatives, action_on_atoms
+from klp_exact.subsets.finding.representatives import Representatives, action_on_atoms, classical_groups
 from klp_exact.subsets.finding.subgroups import Subgroup
 
 pytest.importorskip("ortools")
@@ -35,7 +34,7 @@ def test_one_row_of_each_orbit_gives_the_sums_of_the_whole_matrix(family):
     step, action = size_step(family, 1)[0], action_on_atoms(family)
     whole, short = Equations.of(family.matrix(), step), Representatives(family, step)
     for moves in classical_groups(family._symbols):
-        group = Subgroup.generated(action, map(family._renamed_atoms, moves))
+        group = Subgroup(action, map(family._renamed_atoms, moves))
         for most in (1, 3):
             reduced = short.on_orbits(group.labels, group.generators, most, 10**6)
             assert listed(*reduced) == listed(*whole.on_orbits(group.labels, most))
