@@ -13,7 +13,6 @@ _READERS = (
     "_runtime.limits",
     "search.budget",
     "subsets.counting.exact",
-    "subsets.counting.partial_sums",
     "subsets.finding.finding",
 )
 

@@ -48,7 +48,7 @@ ROWS = {
     "designs and permutations",
     "`count`": "{subsets.counting.counting:MAX_ENTRIES} entries; "
     "{subsets.counting.exact:MAX_TABLE_BYTES} in a table of sums; "
-    "dim V = {subsets.counting.main_term:MAX_DIMENSION} for an estimate from the matrix",
+    "dim V = {subsets.counting.counting:MAX_DIMENSION} for an estimate from the matrix",
     "`export`": "{formats.output.matrices:MAX_WRITTEN_ENTRIES} rows, columns or non-zero entries",
     "linear algebra": "{linalg.blocks:MAX_DENSE_ENTRIES} entries in a dense step",
     "a file": "{formats.text.decoding:MAX_FILE_BYTES} unpacked; {MAX_FILE_TABLES} tables; {MAX_SIDE} rows or "

@@ -6,12 +6,10 @@ from klp_exact._support.lazy_names import lazy_names
 
 if TYPE_CHECKING:
     from klp_exact.subsets.counting.counting import Count, count
-    from klp_exact.subsets.finding.finding import find
-    from klp_exact.subsets.finding.result import Finding
+    from klp_exact.subsets.finding.finding import Finding, find
 else:
     __getattr__, __dir__ = lazy_names(
-        globals(),
-        {"counting.counting": "Count count", "finding.finding": "find", "finding.result": "Finding"},
+        globals(), {"counting.counting": "Count count", "finding.finding": "Finding find"}
     )
 
 __all__ = ["Count", "Finding", "count", "find"]

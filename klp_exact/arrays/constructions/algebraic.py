@@ -1,13 +1,12 @@
 """Algebraic generators of linear ordered arrays. All but Niederreiter's have q^t rows.
 
-A generator is an array of shape (n, r, m): for each block and depth, a vector of F_q^m. The rows of the array
-are the values of the linear functionals on these vectors. It has strength t when the first t_i vectors of
-block i, taken together, are independent whenever the t_i add up to t. Here r is at most t.
+A generator has a column for each block and depth, and the rows of the array are the combinations of its rows.
+It has strength t when the first t_i columns of block i, taken together, are independent whenever the t_i add
+up to t. Here r is at most t. Each construction yields a plan if it reaches n blocks.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, count, islice, product
-from math import comb
 
 import numpy as np
 
@@ -15,29 +14,31 @@ from klp_exact.arrays.constructions.plan import Plan
 from klp_exact.geometry.field import Elements, Field
 
 
-def hasse_generator(field: Field, n: int, r: int, t: int) -> Elements:
-    """Rosenbloom, Tsfasman and Skriganov, for n ≤ q + 1: polynomials of degree below t.
+def rosenbloom_tsfasman(q: int, n: int, r: int, t: int) -> Iterator[Plan]:
+    """Rosenbloom, Tsfasman and Skriganov: polynomials of degree below t.
 
-    A block holds the Hasse derivatives at a point; ordinary ones vanish in small characteristic. The first
-    block holds the leading coefficients.
+    A block holds the Hasse derivatives at a point β, which are the digits in the base x − β.
     """
-    generator = np.zeros((n, r, t), dtype=np.int32)
-    generator[0] = np.eye(t, dtype=np.int32)[::-1][:r]
-    powers = np.ones((n - 1, t), dtype=np.int32)
-    for i in range(1, t):
-        powers[:, i] = field.mul[powers[:, i - 1], np.arange(n - 1)]
-    for j in range(r):
-        binomials = [comb(i, j) % field.p for i in range(j, t)]
-        generator[1:, j, j:] = field.mul[powers[:, : t - j], binomials]
-    return generator
+
+    def build() -> Elements:
+        field = Field(q)
+        return _expansions(field, [(int(minus_beta), 1) for minus_beta in field.neg[: n - 1]], t, r)
+
+    if n <= q + 1:
+        yield Plan("rosenbloom-tsfasman", q**t, build)
 
 
 def shift_register_blocks(q: int, t: int) -> int:
-    """How many blocks `shift_register_generator` reaches. A polynomial of degree 1 has a root."""
+    """How many blocks `shift_register` reaches. A polynomial of degree 1 has a root."""
     return q + 1 if t > 1 else q
 
 
-def shift_register_generator(field: Field, n: int, r: int, t: int) -> Elements:
+def shift_register(q: int, n: int, r: int, t: int) -> Iterator[Plan]:
+    if n <= shift_register_blocks(q, t):
+        yield Plan("shift-register", q**t, lambda: _shift_register_generator(Field(q), n, r, t))
+
+
+def _shift_register_generator(field: Field, n: int, r: int, t: int) -> Elements:
     """Shift registers (Castoldi, Moura, Panario, Stevens; Panario, Saaltink, Stevens, Wevrick).
 
     In F_q[x]/(f) the blocks are (x^(t−1), ..., 1), (x^t, ..., x^(2t−1)), and x^t/(x − β)^j for j = 1, ..., t
@@ -68,23 +69,20 @@ def shift_register_generator(field: Field, n: int, r: int, t: int) -> Elements:
         multiples = neg[mul[horner(quotients, betas)[:, 0], field.inv[values[betas]]]]
         shifted = add[np.pad(quotients, ((0, 0), (0, 1))), mul[multiples[:, None], f]]
         generator[2:, j] = quotients = horner(shifted, betas)[:, 1:]
-    return generator[:n]
+    return generator[:n].reshape(n * r, t).T
 
 
 def niederreiter(q: int, n: int, r: int, t: int) -> Iterator[Plan]:
     """Niederreiter's sequences as ordered arrays. The rows are the polynomials of degree below m.
 
-    The first block holds a row's leading coefficients, and each other block its digits in the base of an
-    irreducible polynomial p. By the Chinese remainder theorem, a block that is used wastes at most
-    deg p − 1 dimensions, and at most t blocks are used at once.
+    Each block but the first holds their digits in the base of an irreducible polynomial p. By the Chinese
+    remainder theorem, it wastes at most deg p − 1 dimensions if it is used, and at most t are used at once.
     """
     m = t + _waste(q, n - 1, t)
 
     def build() -> Elements:
         field = Field(q)
-        bases = islice(chain.from_iterable(map(field.irreducibles, count(1))), n - 1)
-        leading = np.eye(m, dtype=np.int32)[::-1, :r]
-        return np.hstack([leading, *(_digits_of_powers(field, base, m, r) for base in bases)])
+        return _expansions(field, islice(chain.from_iterable(map(field.irreducibles, count(1))), n - 1), m, r)
 
     yield Plan("niederreiter", q**m, build)
 
@@ -100,6 +98,12 @@ def _waste(q: int, polynomials: int, used: int) -> int:
         waste += (degree - 1) * max(0, after - max(before, polynomials - used))
         before = after
     return waste
+
+
+def _expansions(field: Field, bases: Iterable[tuple[int, ...]], m: int, r: int) -> Elements:
+    """For the polynomials of degree below m: a block of leading coefficients, and one for each base."""
+    leading = np.eye(m, dtype=np.int32)[::-1, :r]
+    return np.hstack([leading, *(_digits_of_powers(field, base, m, r) for base in bases)])
 
 
 def _digits_of_powers(field: Field, base: tuple[int, ...], m: int, r: int) -> Elements:

@@ -1,30 +1,17 @@
 """Every construction that applies to some parameters, and the smallest of them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from math import prod
 
 from flint import fmpz
 
 from klp_exact._support.digits import brief
-from klp_exact.arrays.constructions.algebraic import (
-    hasse_generator,
-    niederreiter,
-    shift_register_blocks,
-    shift_register_generator,
-)
+from klp_exact.arrays.constructions.algebraic import niederreiter, rosenbloom_tsfasman, shift_register
 from klp_exact.arrays.constructions.classical import PLAIN
-from klp_exact.arrays.constructions.greedy import (
-    MAX_GREEDY_TABLE,
-    MAX_GREEDY_WORK,
-    greedy,
-    guaranteed_dimension,
-    random_dimension,
-    random_generator,
-)
+from klp_exact.arrays.constructions.greedy import MAX_GREEDY_WORK, at_random, greedy, guaranteed
 from klp_exact.arrays.constructions.plan import Plan, fold_over, in_blocks, plain_columns
 from klp_exact.errors import LimitError
-from klp_exact.geometry.field import Elements, Field
 
 _QUICK_GREEDY_WORK = 200_000_000
 
@@ -43,13 +30,13 @@ def plans(q: int, n: int, r: int, t: int, *, search: bool = True, size_only: boo
     another linear one. With ``size_only`` that run is short, and the size that counting guarantees replaces
     the random construction.
     """
-    found = [*_closed_forms(q, n, r, t), _by_counting(q, n, r, t, size_only)]
+    found = [*_closed_forms(q, n, r, t), guaranteed(q, n, r, t) if size_only else at_random(q, n, r, t)]
     columns = plain_columns(n, r, t)
     if q == 2 and t % 2 and t > 1:
         halves = plans(q, columns - 1, 1, t - 1, search=search, size_only=size_only)
         found += [in_blocks(fold_over(half), n, r, t) for half in halves]
     if search and n > q + 1:
-        most = min(MAX_GREEDY_TABLE, *(plan.rows for plan in found if plan.linear))
+        most = min(plan.rows for plan in found if plan.linear)
         with suppress(LimitError):
             found.insert(0, greedy(q, n, r, t, _QUICK_GREEDY_WORK if size_only else MAX_GREEDY_WORK, most))
     return sorted(found, key=lambda plan: (plan.rows, not plan.linear))
@@ -68,22 +55,9 @@ def smallest_known(q: int, n: int, r: int, t: int) -> tuple[int, str]:
 
 
 def _closed_forms(q: int, n: int, r: int, t: int) -> Iterator[Plan]:
-    if n <= q + 1:
-        yield _of_blocks("rosenbloom-tsfasman", t, hasse_generator, q, n, r, t)
-    if n <= shift_register_blocks(q, t):
-        yield _of_blocks("shift-register", t, shift_register_generator, q, n, r, t)
+    yield from rosenbloom_tsfasman(q, n, r, t)
+    yield from shift_register(q, n, r, t)
     for construction in PLAIN:
         for plain in construction(q, plain_columns(n, r, t), t):
             yield in_blocks(plain, n, r, t)
     yield from niederreiter(q, n, r, t)
-
-
-def _by_counting(q: int, n: int, r: int, t: int, size_only: bool) -> Plan:
-    if not size_only:
-        return _of_blocks("random", random_dimension(q, n, r, t), random_generator, q, n, r, t)
-    rows = q ** guaranteed_dimension(q, n, r, t)
-    return Plan("greedy, at the size that counting guarantees", rows, lambda: greedy(q, n, r, t).build())
-
-
-def _of_blocks(name: str, m: int, generator: Callable[..., Elements], q: int, n: int, r: int, t: int) -> Plan:
-    return Plan(name, q**m, lambda: generator(Field(q), n, r, t).reshape(n * r, -1).T)

@@ -1,7 +1,4 @@
-"""Generator matrices for any number of blocks, chosen column by column as Gilbert and Varshamov do.
-
-A random one has the shape that algebraic.py describes.
-"""
+"""Generator matrices for any number of blocks, chosen column by column as Gilbert and Varshamov do."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -34,12 +31,13 @@ def ball(q: int, depths: Sequence[tuple[int, int]], radius: int) -> int:
     return int(series(1))
 
 
-def guaranteed_dimension(q: int, n: int, r: int, t: int) -> int:
-    """An m at which the greedy choice cannot get stuck: fewer than q^m vectors are ever forbidden."""
+def guaranteed(q: int, n: int, r: int, t: int) -> Plan:
+    """A size q^m at which the greedy choice cannot get stuck: fewer than q^m vectors are ever forbidden."""
     # A word of weight at most t − d on the others, with any d − 1 symbols, has weight under t on all blocks.
     others = fmpz_poly([1, *((q - 1) * q**i for i in range(r))]).pow_trunc(n - 1, t).coeffs()
     totals = np.cumsum(np.array([*map(int, others), *[0] * t], dtype=object))
-    return digits_above(q, max(q ** (d - 1) * totals[t - d] for d in range(1, r + 1)))
+    m = digits_above(q, max(q ** (d - 1) * totals[t - d] for d in range(1, r + 1)))
+    return Plan("greedy, at the size that counting guarantees", q**m, lambda: greedy(q, n, r, t).build())
 
 
 def greedy(
@@ -50,7 +48,7 @@ def greedy(
     A vector is its number in base q. ``weights[v]`` is the least weight of a word on the finished blocks that
     gives v. The space grows by a dimension only when no vector is left.
     """
-    field, far = Field(q), t + 1
+    field, far, max_rows = Field(q), t + 1, min(max_rows, MAX_GREEDY_TABLE)
     weights: NDArray[Any] = np.zeros(1, dtype=np.min_scalar_type(2 * far))
     numbers, work = [], 0
     with progress("blocks", n) as advance:
@@ -95,22 +93,22 @@ def _least_along(field: Field, table: NDArray[Any], number: int) -> NDArray[Any]
     return square.ravel()
 
 
-def random_dimension(q: int, n: int, r: int, t: int) -> int:
-    """An m at which a random generator has, on average, less than one dependency up to scalars."""
-    return min(n * r, digits_above(q, (ball(q, [(r, n)], t) - 1) // (q - 1)))
-
-
-def random_generator(field: Field, n: int, r: int, t: int) -> Elements:
+def at_random(q: int, n: int, r: int, t: int) -> Plan:
     """Seeded random vectors, redrawn where they are dependent. It needs no list of the rows."""
-    m = random_dimension(field.q, n, r, t)
-    if m == n * r:
-        return np.eye(m, dtype=np.int32).reshape(n, r, m)
-    random = np.random.default_rng(0)
-    generator = random.integers(0, field.q, (n, r, m), dtype=np.int32)
-    for _ in range(_MAX_DRAWS):
-        _, depths = linear_strength(field, generator, at_most=t)
-        if depths is None:
-            return generator
-        for block in np.flatnonzero(depths):
-            generator[block] = random.integers(0, field.q, (r, m))
-    raise LimitError(f"no random generator of dimension {m} had strength {t} in {_MAX_DRAWS} draws")
+    # At this dimension a draw has, on average, less than one dependency up to scalars.
+    m = min(n * r, digits_above(q, (ball(q, [(r, n)], t) - 1) // (q - 1)))
+
+    def build() -> Elements:
+        if m == n * r:
+            return np.eye(m, dtype=np.int32)
+        field, random = Field(q), np.random.default_rng(0)
+        blocks = random.integers(0, q, (n, r, m), dtype=np.int32)
+        for _ in range(_MAX_DRAWS):
+            _, depths = linear_strength(field, blocks, at_most=t)
+            if depths is None:
+                return blocks.reshape(n * r, m).T
+            for block in np.flatnonzero(depths):
+                blocks[block] = random.integers(0, q, (r, m))
+        raise LimitError(f"no random generator of dimension {m} had strength {t} in {_MAX_DRAWS} draws")
+
+    return Plan("random", q**m, build)

@@ -27,10 +27,14 @@ def maximise_sum(
 ) -> tuple[Solution, Solution]:
     """An optimal x and an optimal dual y. ``weights`` give the expected size of each x², for scaling."""
     for columns, tight in _proposals(rows, limits, weights, max_work):
-        square = fmpz_mat(len(tight), len(columns), [rows[i][j] for i in tight for j in columns])
         try:
-            x = _solve(square, [limits[i] for i in tight], columns, len(weights))
-            y = _solve(square.transpose(), [1] * len(columns), tight, len(rows))
+            x = _solve(
+                [rows[i][j] for i in tight for j in columns],
+                [limits[i] for i in tight],
+                columns,
+                len(weights),
+            )
+            y = _solve([rows[i][j] for j in columns for i in tight], [1] * len(columns), tight, len(rows))
         except ZeroDivisionError:
             continue
         if is_optimal(rows, limits, x, y):
@@ -55,8 +59,8 @@ def is_optimal(rows: list[list[int]], limits: list[int], x: Solution, y: Solutio
     )
 
 
-def _solve(square: fmpz_mat, right: list[int], places: list[int], length: int) -> Solution:
-    entries = [int(entry) for entry in square.entries()]
+def _solve(entries: list[int], right: list[int], places: list[int], length: int) -> Solution:
+    """The solution of the square system with these entries, put at ``places`` among zeros."""
 
     def solve() -> dict[int, Fraction]:
         matrix = fmpz_mat(len(right), len(right), entries)

@@ -1,5 +1,7 @@
-"""`count`, and its result."""
+"""`count`, its result, and the main term of KLP's counting theorem, an estimate that decides nothing."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,10 +18,15 @@ from klp_exact.errors import LimitError
 from klp_exact.families import Family
 from klp_exact.families.base import check_family, formulas_of, has_proven_forms
 from klp_exact.linalg import blocks
+from klp_exact.linalg.native import determinant
+from klp_exact.linalg.reduction import Reduction
 from klp_exact.subsets.counting.exact import OutOfReach, exact_count
-from klp_exact.subsets.counting.main_term import Volume, main_term, volume_of
 
 MAX_ENTRIES = 10_000_000
+MAX_BITS = 10_000
+MAX_DIMENSION = 5000
+_EXACT_DIMENSION = 200
+_MAX_CONDITION = 1e8
 _CAVEAT = "The estimate is the main term of KLP's counting theorem. It has no proven error."
 
 
@@ -106,10 +113,11 @@ def count(family: Family, size: int, *, budget: float = 30.0) -> Count:
         return Count(family, size, 0, mpmath.mpf(0), reason, assumes)
 
     if forms and has_proven_forms(family) and (powers := family._volume()) is not None:
-        volume = Volume(forms.dim_V, dict(powers.items()))
+        dimension = forms.dim_V
+        volume: dict[float, int] = dict(powers.items())
     else:
         space = space or _with_constants(family)
-        volume = volume_of(space)
+        dimension, volume = space.dimension, _volume(space)
     try:
         if points * (family.function_count + 1) > MAX_ENTRIES:
             raise OutOfReach(f"the matrix has more than {MAX_ENTRIES:,} entries")
@@ -117,7 +125,7 @@ def count(family: Family, size: int, *, budget: float = 30.0) -> Count:
         reason = "The exact number is computed from the matrix."
     except OutOfReach as error:
         exact, reason = None, f"The exact count stopped because {error}."
-    return Count(family, size, exact, main_term(volume, points, size), reason)
+    return Count(family, size, exact, _main_term(dimension, volume, points, size), reason)
 
 
 def _with_constants(family: Family) -> Space:
@@ -130,3 +138,35 @@ def _with_constants(family: Family) -> Space:
             f"{brief(family.size)} × {brief(family.function_count)} it is too large"
         ) from None
     return Space(blocks.stack([family.matrix(), np.ones((family.size, 1), dtype=np.int64)], axis=1))
+
+
+def _volume(space: Space) -> dict[float, int]:
+    """det(φᵀφ)/(det L)² as bases with their exponents. It does not depend on the basis φ of V."""
+    if space.dimension > MAX_DIMENSION:
+        raise LimitError(f"dim V is {space.dimension}; the limit is {MAX_DIMENSION}")
+    smith = space.smith if space.basis is space.matrix else Reduction(space.basis).smith()
+    powers: Counter[float] = Counter({factor: -2 * times for factor, times in smith.items()})
+    gram = blocks.dense(blocks.multiply(blocks.transpose(space.basis), space.basis))
+    if space.dimension > _EXACT_DIMENSION and blocks.largest(gram) < 2**53:
+        eigenvalues = np.linalg.eigvalsh(gram.astype(float))
+        if eigenvalues[0] * _MAX_CONDITION > eigenvalues[-1]:
+            powers.update(eigenvalues.tolist())
+            return powers
+    powers[determinant(gram)] += 1
+    return powers
+
+
+def _main_term(dimension: int, volume: Mapping[float, int], points: int, size: int) -> mpmath.mpf:
+    """The estimate for 0 < size < points, as a float whose exponent has no bound."""
+    size = min(size, points - size)
+    bits = max(size, dimension).bit_length()
+    if bits > MAX_BITS:
+        raise LimitError(f"the size or dim V has {bits} bits; the limit is {MAX_BITS}")
+    # A context of our own, since the user's code shares the precision of the global one.
+    real = mpmath.MPContext()
+    real.prec = bits + 128
+    p = real.mpf(size) / points
+    log = -size * real.log(p) - (points - size) * real.log1p(-p)
+    log -= dimension * real.log(2 * real.pi * p * (1 - p)) / 2
+    log -= real.fsum(exponent * real.log(base) for base, exponent in volume.items()) / 2
+    return mpmath.mpf(real.exp(log), prec=53)

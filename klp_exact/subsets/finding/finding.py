@@ -1,4 +1,4 @@
-"""`find`, which tries the lower bounds first, then the constructions, and then the search."""
+"""`find` and its result. It tries the lower bounds first, then the constructions, and then the search."""
 
 import random
 import threading
@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from klp_exact._runtime.limits import limits
 from klp_exact._runtime.progress import progress
 from klp_exact._runtime.worker import INTERVAL, Worker
 from klp_exact._support.arguments import integer, seconds
-from klp_exact._support.digits import brief
+from klp_exact._support.digits import brief, decimal
 from klp_exact._support.extras import require
+from klp_exact._support.report import Report, Table
 from klp_exact.arrays.constructions.building import construct
 from klp_exact.arrays.strength.subsets import check_subset
 from klp_exact.conditions.space import Space
@@ -27,12 +29,66 @@ from klp_exact.linalg.blocks import Indices
 from klp_exact.subsets.finding import preparing
 from klp_exact.subsets.finding.attempts import Attempt, Outcome, Searcher, run_attempt
 from klp_exact.subsets.finding.preparing import Generator, check_fits
-from klp_exact.subsets.finding.result import Finding
 
 MAX_JOBS = 256
 #: Seconds that c1, the LP bound and a construction may each take, whatever the budget.
 _FREE = 2.0
 _TRANSLATIONS = 200
+_SHOWN_POINTS = 200
+
+
+@dataclass(frozen=True, repr=False)
+class Finding(Report):
+    """The result of `find`, which is true if a subset Y was found.
+
+    ``status`` is "found", "impossible" or "unknown", and ``reason`` explains it. A Y that was found has been
+    checked exactly, and is listed in ``points``. ``size`` is the size of Y, or else the size that was asked
+    for. No non-empty Y has fewer than ``lower`` points.
+    """
+
+    family: Family
+    status: Literal["found", "impossible", "unknown"]
+    size: int | None
+    points: Sequence[Hashable] | None
+    lower: int
+    reason: str
+    interrupted: bool = False
+
+    def __bool__(self) -> bool:
+        return self.status == "found"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "size": None if self.size is None else decimal(self.size),
+            "points": None if self.points is None else [_plain(point) for point in self.points],
+            "lower": decimal(self.lower),
+            "reason": self.reason,
+            "interrupted": self.interrupted,
+        }
+
+    def _tables(self) -> list[Table]:
+        rows = [("lower bound", brief(self.lower))]
+        if self.size is not None:
+            is_least = self and self.size == self.lower
+            rows.insert(0, ("size", brief(self.size) + (" (the least possible)" if is_least else "")))
+        tables = [Table(f"{self.family}: {self.status}", (), rows, [self.reason])]
+        if self.points:
+            rest = len(self.points) - _SHOWN_POINTS
+            notes = [f"... and {rest} more, which you can get with -o or --json."] if rest > 0 else []
+            tables.append(Table("Y", (), [(str(point),) for point in self.points[:_SHOWN_POINTS]], notes))
+        return tables
+
+
+def _plain(point: object) -> Any:
+    if isinstance(point, np.generic):
+        point = point.item()
+    if isinstance(point, frozenset):
+        return sorted(map(_plain, point), key=lambda e: (0, e, "") if type(e) is int else (1, 0, str(e)))
+    if isinstance(point, tuple):
+        return [_plain(entry) for entry in point]
+    is_finite = isinstance(point, float) and np.isfinite(point)
+    return point if point is None or is_finite or isinstance(point, int | str) else str(point)
 
 
 def find(

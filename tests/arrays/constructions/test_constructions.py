@@ -7,8 +7,8 @@ import pytest
 from support import klp
 
 from klp_exact import InputError, KLPError, LimitError, construct
-from klp_exact.arrays.constructions import choosing as constructions
-from klp_exact.arrays.constructions.greedy import greedy, guaranteed_dimension
+from klp_exact.arrays.constructions import algebraic
+from klp_exact.arrays.constructions.greedy import greedy, guaranteed
 
 PRIME_POWERS = [2, 3, 4, 5, 7, 8, 9]
 
@@ -72,13 +72,11 @@ def test_greedy_finds_the_hamming_and_golay_parameters():
 def test_greedy_stays_within_its_guarantee(q):
     for n, r, t in itertools.product([1, 5, 9], [1, 2, 3], [3, 4]):
         if t <= n * r:
-            assert t <= len(greedy(q, n, r, t).build()) <= guaranteed_dimension(q, n, r, t)
+            assert q**t <= q ** len(greedy(q, n, r, t).build()) <= guaranteed(q, n, r, t).rows
 
 
 def test_a_wrong_generator_is_never_written(monkeypatch, tmp_path):
-    monkeypatch.setattr(
-        constructions, "hasse_generator", lambda field, n, r, t: np.ones((n, r, t), dtype=np.int32)
-    )
+    monkeypatch.setattr(algebraic, "_expansions", lambda field, bases, m, r: np.ones((m, 8), dtype=np.int32))
     with pytest.raises(KLPError, match="dependent"):
         construct(3, 4, 2, 2)
     assert klp("construct", *["-q", "3", "-n", "4", "-r", "2", "-t", "2", "-o"], tmp_path / "a.txt").status

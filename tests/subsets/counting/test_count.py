@@ -13,7 +13,7 @@ from support import klp
 
 from klp_exact import InputError, LimitError, custom, design, matrix, oa, ooa, orbit, permutations, subspaces
 from klp_exact.families import Family
-from klp_exact.subsets.counting import exact, main_term
+from klp_exact.subsets.counting import counting, exact
 from klp_exact.subsets.counting.counting import count
 
 
@@ -111,7 +111,7 @@ def test_an_offered_map_that_is_no_symmetry_is_not_used():
 def test_the_formulas_for_the_estimate_agree_with_the_matrix(family, size, monkeypatch):
     by_formula = count(family, size, budget=0).estimate
     for dimension in (0, 1000):
-        monkeypatch.setattr(main_term, "_EXACT_DIMENSION", dimension)
+        monkeypatch.setattr(counting, "_EXACT_DIMENSION", dimension)
         by_matrix = count(matrix(family.matrix()), size, budget=0).estimate
         assert float(by_matrix / by_formula) == pytest.approx(1)
 
