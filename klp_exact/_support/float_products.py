@@ -1,9 +1,9 @@
 """Products of whole numbers held in floats, which do not trust BLAS.
 
 Floats hold whole numbers exactly up to a bound, and only floats get the speed of BLAS. But some builds of
-BLAS return wrong entries on some processors. So we compare (A·B)·v with A·(B·v) for a random vector v, in
-wrapping integers, which never reach BLAS. The entries of v are odd, so a row with one wrong entry is always
-caught. A product that fails is computed again without BLAS.
+BLAS return wrong entries on some processors. So we compare v·(A·B) with (v·A)·B for a random vector v, in
+wrapping integers, which never reach BLAS. The entries of v are odd, so a column with one wrong entry is
+always caught. A product that fails is computed again without BLAS.
 """
 
 from functools import cache
@@ -41,15 +41,19 @@ def _times_vector(matrix: NDArray[Any], vector: NDArray[Any]) -> NDArray[Any]:
 
 
 def _is_product(left: NDArray[Any], right: NDArray[Any], product: NDArray[Any]) -> bool:
-    word = np.int32 if product.dtype == np.float32 else np.int64
-    probe = _odd_words(right.shape[1].bit_length())[: right.shape[1]].astype(word)
-    with np.errstate(invalid="ignore"):
-        whole = product.astype(word)
-    expected = _times_vector(left.astype(word), _times_vector(right.astype(word), probe))
-    # Equal to the floats as well, since the conversion would hide a fraction or a NaN.
-    return np.array_equal(_times_vector(whole, probe), expected) and np.array_equal(
-        whole.astype(product.dtype), product
-    )
+    """Whether ``product`` is right once it is rounded, which is done in place."""
+    word, limit = (np.int32, 2.0**31) if product.dtype == np.float32 else (np.int64, 2.0**63)
+    # The conversion to words would hide a NaN, a huge entry or a fraction.
+    if not (-limit < product.min(initial=0) and product.max(initial=0) < limit):
+        return False
+    np.rint(product, out=product)
+
+    def times(vector: NDArray[Any], matrix: NDArray[Any]) -> NDArray[Any]:
+        # einsum converts a few entries at a time, which is quicker than a converted copy.
+        return np.asarray(np.einsum("i,ij->j", vector, matrix, dtype=word, casting="unsafe"))
+
+    probe = _odd_words(len(left).bit_length())[: len(left)].astype(word)
+    return bool((times(probe, product) == times(times(probe, left), right)).all())
 
 
 @cache

@@ -182,8 +182,9 @@ def multiply(left: Block, right: Block) -> Block:
     check_dense_size(left.shape[0], right.shape[1])
     if is_sparse(left) or is_sparse(right) or bound >= _FLOAT_EXACT:
         return np.ascontiguousarray(left @ right)
-    # Doubles hold every integer below 2^53, and only they get BLAS.
-    return float_product(left.astype(np.float64), right.astype(np.float64)).astype(np.int64)
+    # Only floats get BLAS. Singles hold every integer below 2^24, and doubles every one below 2^53.
+    kind = np.float32 if 0 < bound < 2**24 else np.float64
+    return float_product(left.astype(kind), right.astype(kind)).astype(np.int64)
 
 
 def wrapping_product_is_nonzero(matrix: Block, words: Dense) -> Dense:

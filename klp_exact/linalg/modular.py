@@ -17,12 +17,12 @@ from math import factorial, gcd, prod
 import numpy as np
 
 from klp_exact._runtime.limits import enforce
-from klp_exact.linalg import blocks, native
+from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.linalg.large_core.elimination import coprime_part, early_rows, inverse_modulo_prime
+from klp_exact.linalg.large_core.elimination import coprime_part, early_rows
 from klp_exact.linalg.large_core.howell import hermite_modulo, pivot_rows
-from klp_exact.linalg.large_core.lifting import Solver, assembled
-from klp_exact.linalg.large_core.residues import FIRST_PRIME, Residues, primes_from
+from klp_exact.linalg.large_core.lifting import Solver
+from klp_exact.linalg.large_core.residues import primes_from
 from klp_exact.linalg.pivots import SMALL
 
 # A prime that divides more invariant factors than this is cheaper by elimination than by congruences.
@@ -91,30 +91,12 @@ def _other_columns(triangle: Dense, exponent: int, square: Block, right: Block) 
     wide, parts = np.flatnonzero(triangle.diagonal() > 1), []
     # The other columns of the triangle are unit vectors.
     excess = blocks.compact(blocks.subtract(triangle[:, wide], blocks.identity(len(triangle))[:, wide]))
-    for relations in _whole_solutions(blocks.compact(square), blocks.dense(blocks.narrow(right)), exponent):
+    solver, right = Solver(blocks.dense(blocks.narrow(square))), blocks.dense(blocks.narrow(right))
+    for part in np.array_split(right, 1 + right.size // _LIFTED_ENTRIES, axis=1):
+        relations = solver.solve_whole(part, exponent)
         products = blocks.subtract(relations, blocks.multiply(-excess, relations[wide]))
         parts.append(blocks.divide(products, exponent))
     return np.hstack(parts)
-
-
-def _whole_solutions(square: Block, right: Dense, multiple: int) -> Iterator[Dense]:
-    """In groups of columns, the whole X with square·X = multiple·right, by lifting until nothing is left."""
-    size, prime = len(right), FIRST_PRIME
-    ring = Residues(prime, size)
-    is_short = (size + 2) * prime * max(blocks.largest(square), blocks.largest(right)) < blocks.WORD
-    if not is_short or (inverse := inverse_modulo_prime(ring.of(square), ring)) is None:
-        numerators, denominator = native.solve_square(square, right)
-        yield blocks.scale(numerators, multiple // denominator)
-        return
-    for part in np.array_split(right, 1 + right.size // _LIFTED_ENTRIES, axis=1):
-        digits, residual, higher = [], np.zeros_like(part), multiple
-        while higher or residual.any():
-            enforce()
-            higher, lowest = divmod(higher, prime)
-            residual += lowest * part
-            digits.append(ring.product(inverse, ring.of(residual)).astype(np.int64))
-            residual = (residual - blocks.multiply(square, digits[-1])) // prime
-        yield blocks.narrow(assembled(digits, prime))
 
 
 def full_rank_hermite(matrix: Block, factors: Mapping[int, int]) -> Dense:

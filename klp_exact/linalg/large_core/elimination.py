@@ -81,6 +81,8 @@ def _cleared(work: Dense, pivots: Echelon, ring: Residues) -> Dense:
     if not len(pivots.rows):
         return work
     kept = work.take(pivots.free, axis=1)
+    if not kept.size:
+        return kept
     return ring.product(work.take(pivots.columns, axis=1), pivots.solved, taken_from=kept)
 
 
@@ -115,17 +117,20 @@ def _row_operations(
     if (height + 1) * modulus**2 >= blocks.WORD:
         work = work.astype(object)
     rows, columns, product = [], [], 1
+    # numpy would convert a Python int again at every step.
+    divisor, prime = np.array(modulus, work.dtype), np.array(base, work.dtype)
     for i in live.tolist():
-        row = work[i] % modulus
-        units = (row[:width] if base == modulus else row[:width] % base).nonzero()[0]
-        if not len(units):
+        row = work[i] % divisor
+        units = (row if base == modulus else row % prime).nonzero()[0]
+        if not len(units) or (j := units.item(0)) >= width:
             continue
-        j = units[0]
-        pivot = int(row[j])
-        if (divisor := gcd(pivot, base)) > 1:
-            raise _CompositeError(divisor)
-        row = row * pow(pivot, -1, modulus) % modulus
-        work -= work[:, j, None] % modulus * row
+        pivot = row.item(j)
+        if (common := gcd(pivot, base)) > 1:
+            raise _CompositeError(common)
+        if pivot > 1:
+            row *= pow(pivot, -1, modulus)
+            row %= divisor
+        work -= np.multiply.outer(work[:, j] % divisor, row)
         work[i] = row
         rows.append(i)
         columns.append(j)
@@ -153,25 +158,10 @@ def early_rows(matrix: Block, rank: int) -> Indices:
 
 
 def inverse_modulo_prime(square: Dense, ring: Residues) -> Dense | None:
-    """By halves: the top rows choose an invertible block, and its Schur complement gives the rest."""
-    size, half, prime = len(square), len(square) // 2, ring.modulus
-    if size <= _PANEL:
-        rows, columns, _, operations = _row_operations(square, np.arange(size), prime, prime)
-        return ring.of(operations[np.argsort(columns)]) if len(rows) == size else None
-    top = echelon(square[:half], prime, ring)
-    if len(top.rows) < half:
-        return None
-    first = inverse_modulo_prime(square[:half].take(top.columns, axis=1), ring)
-    second = inverse_modulo_prime(_cleared(square[half:], top, ring), ring)
-    if first is None or second is None:
-        return None
-    across = ring.product(square[half:].take(top.columns, axis=1), first)
-    inverse = np.zeros_like(square)
-    inverse[top.free] = lower = np.hstack([-ring.product(second, across), second])
-    inverse[top.columns] = ring.product(
-        top.solved, lower, taken_from=np.pad(first, ((0, 0), (0, size - half)))
-    )
-    return inverse
+    """Eliminate in (square | I). A pivot is taken from I only if the square is singular."""
+    size = len(square)
+    pivots = echelon(np.hstack([square, np.eye(size, dtype=square.dtype)]), ring.modulus, ring)
+    return pivots.solved[np.argsort(pivots.columns)] if (pivots.columns < size).all() else None
 
 
 def _without_units(work: Dense, base: int, ring: Residues) -> tuple[int, Dense]:

@@ -28,7 +28,7 @@ _SPARSE_SPEED, _DENSE_SPEED = 2e9, 1.5e10
 
 
 class _Operator:
-    """The square matrix G, as a product of sparse or dense factors that act in the order given."""
+    """The square matrix G, given as [G], or as [A, Aᵀ] for AᵀA. The factors are sparse or dense."""
 
     def __init__(self, factors: list[Block]) -> None:
         self.size: int = factors[0].shape[1]
@@ -42,12 +42,16 @@ class _Operator:
 
     @cached_property
     def _factors(self) -> dict[type, list[Block]]:
+        first, *others = self._given
         if not self.is_dense:
             factors = list(map(blocks.to_sparse, self._given))
+        elif not others:
+            factors = [blocks.dense(first)]
+        elif prod(first.shape) > _DENSE_ENTRIES:
+            factors = [blocks.dense(blocks.multiply(others[0], first))]
         else:
-            is_small = prod(self._given[0].shape) <= _DENSE_ENTRIES
-            first, *others = map(blocks.dense, self._given) if is_small else self._given
-            factors = [blocks.dense(blocks.multiply(others[0], first) if others else first)]
+            floats = blocks.dense(first.astype(np.float32 if self.norm < SINGLE else np.float64))
+            factors = [float_product(floats.T, floats)]
         return {kind: [factor.astype(kind) for factor in factors] for kind in (np.float32, np.float64)}
 
     def times(self, vectors: Dense) -> Dense:

@@ -1,5 +1,6 @@
 """Solutions and determinants of a square that is invertible modulo a prime."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from math import gcd, isqrt, lcm, prod
 
@@ -24,6 +25,10 @@ _LONG = 2**1000
 _BITS_A_BASE = 40
 
 
+class _UnsolvableError(Exception):
+    """A system with more equations than unknowns has no solution."""
+
+
 class Solver:
     """Dixon's lifting: one inverse modulo a prime gives the p-adic digits of every solution."""
 
@@ -41,33 +46,66 @@ class Solver:
                 return inverse, ring
         raise AssertionError("only finitely many primes are unlucky")
 
+    def _can_lift(self, rows: Dense, right: Dense, multiple: int) -> bool:
+        """Whether no float can round in `_digits`."""
+        if self._least_prime < 2**8:
+            return False
+        prime = self._inverse[1].modulus
+        added = min(multiple, prime) * blocks.largest(right)
+        return len(self.square) * blocks.largest(rows) * prime + 2 * added < DOUBLE
+
+    def _digits(self, rows: Dense, right: Dense, multiple: int, *, transposed: bool) -> Iterator[Dense]:
+        """The p-adic digits of the X with rows·X = multiple·right, lowest first. They end if X is whole.
+
+        ``rows`` begin with the square, or its transpose, which determines each digit. _UnsolvableError is
+        raised when one of the other rows refuses it.
+        """
+        inverse, ring = self._inverse
+        inverse, size, prime = inverse.T if transposed else inverse, len(inverse), ring.modulus
+        floats, residual = blocks.compact(rows).astype(np.float64), np.zeros(right.shape)
+        while multiple or residual.any():
+            enforce()
+            multiple, lowest = divmod(multiple, prime)
+            if lowest:
+                residual += right.astype(np.float64) * lowest
+            digit = ring.product(inverse, ring.of(residual[:size]))
+            residual -= floats @ digit if blocks.is_sparse(floats) else float_product(floats, digit)
+            if len(residual) > size and reduce(residual[size:].copy(), prime).any():
+                raise _UnsolvableError
+            residual /= prime
+            yield digit.astype(np.int32)
+
     def solve(self, right: Dense, *, transposed: bool = False) -> tuple[Dense, int]:
         """(Y, d) with square·Y = d·right and d ≥ 1 least, for the square or its transpose."""
         square, size = self.square.T if transposed else self.square, blocks.largest(right)
-        if self._least_prime < 2**8 or size >= DOUBLE // 2:
+        if not self._can_lift(square, right, 1):
             return native.solve_square(square, right)
-        inverse, ring = self._inverse
-        inverse = inverse.T if transposed else inverse
-        square, residual = square.astype(np.float64), right.astype(np.float64)
+        prime = self._inverse[1].modulus
         digits, sample, modulus, next_try = [], 0, 1, 2
         weights = np.random.default_rng(0).integers(1, 2**8, right.size)
-        while True:
-            enforce()
-            digit = ring.product(inverse, ring.of(residual))
-            residual = (residual - float_product(square, digit)) / ring.modulus
-            digits.append(digit.astype(np.int32).ravel())
-            sample += modulus * int(digits[-1] @ weights)
-            modulus *= ring.modulus
+        for digit in self._digits(square, right, 1, transposed=transposed):
+            digits.append(digit)
+            sample += modulus * int(digit.ravel() @ weights)
+            modulus *= prime
             if len(digits) < next_try:
                 continue
             next_try += 1 + next_try // 8
             if not (denominator := _denominator(sample, modulus)):
                 continue
-            numerators, denominator = _fractions(assembled(digits, ring.modulus), modulus, denominator)
+            numerators, denominator = _fractions(_assembled(digits, prime).ravel(), modulus, denominator)
             # The equation holds modulo ``modulus``, and both of its sides are too small to differ by that.
             if denominator and self._norm * blocks.largest(numerators) + denominator * size < modulus:
                 common = gcd(denominator, *numerators.tolist())
                 return blocks.narrow((numerators // common).reshape(right.shape)), denominator // common
+        return _assembled(digits, prime), 1
+
+    def solve_whole(self, right: Dense, multiple: int) -> Dense:
+        """The X with square·X = multiple·right, which must be whole."""
+        if not self._can_lift(self.square, right, multiple):
+            numerators, denominator = native.solve_square(self.square, right)
+            return np.asarray(blocks.scale(numerators, multiple // denominator))
+        digits = list(self._digits(self.square, right, multiple, transposed=False))
+        return _assembled(digits, self._inverse[1].modulus)
 
     def solve_modulo(self, right: Dense) -> tuple[Dense, int]:
         """(Y, p) with square·Y ≡ right modulo the prime p."""
@@ -83,25 +121,18 @@ class Solver:
         The rows are multiplied by ``denominator``, which must divide the square's determinant. If that
         clears every fraction, nothing is left of the rows long before the bound, and that proves it too.
         """
-        size, entry = len(basis), max(blocks.largest(basis), blocks.largest(others))
-        if self._least_prime < 2**8 or 2 * size * entry * self._least_prime > DOUBLE:
+        if not self._can_lift(basis, others, denominator):
             return None
-        inverse, ring = self._inverse
+        entry = max(blocks.largest(basis), blocks.largest(others))
         squares = (self.square.astype(object) ** 2).sum(axis=1) + entry**2
-        bound = isqrt(prod(squares.tolist()) * (size + 1)) * entry + entry
-        rows, residual, modulus = basis.astype(np.float64), np.zeros(others.shape), 1
-        while modulus <= bound:
-            enforce()
-            if denominator:
-                denominator, digit = divmod(denominator, ring.modulus)
-                residual += others * float(digit)
-            elif not residual.any():
-                break
-            residual -= float_product(ring.product(ring.of(residual[:, :size]), inverse), rows)
-            if reduce(residual[:, size:].copy(), ring.modulus).any():
-                return False
-            residual /= ring.modulus
-            modulus *= ring.modulus
+        bound = isqrt(prod(squares.tolist()) * (len(basis) + 1)) * entry + entry
+        modulus = 1
+        try:
+            for _ in self._digits(basis.T, blocks.transpose(others), denominator, transposed=True):
+                if (modulus := modulus * self._inverse[1].modulus) > bound:
+                    break
+        except _UnsolvableError:
+            return False
         return True
 
 
@@ -120,7 +151,7 @@ def _denominator(residue: int, modulus: int) -> int:
     return abs(v) if abs(v) <= limit else 0
 
 
-def assembled(digits: list[Dense], base: int) -> Dense:
+def _assembled(digits: list[Dense], base: int) -> Dense:
     """The numbers with these digits, lowest first."""
     values = np.array(digits, dtype=np.int64)
     while len(values) > 1:
@@ -130,7 +161,7 @@ def assembled(digits: list[Dense], base: int) -> Dense:
         pairs = values[::2].copy()
         pairs[: len(values) // 2] += values[1::2] * base
         values, base = pairs, base**2
-    return np.asarray(values[0])
+    return np.asarray(blocks.narrow(values[0]))
 
 
 def _fractions(residues: Dense, modulus: int, denominator: int) -> tuple[Dense, int]:
