@@ -9,9 +9,9 @@ import numpy as np
 from klp_exact._support.digits import decimal
 from klp_exact._support.enclosures import e_bounds
 from klp_exact.conditions.threshold import threshold
+from klp_exact.hand_proofs.steps import Witness, require
 from klp_exact.paper import symbolic
 from klp_exact.paper.objects import Domain, PaperObjects
-from klp_exact.paper.refutation import Witness, require
 from klp_exact.paper.symbolic import links_witness
 
 _POWERS = "x^y grows with x > 0 for y > 0, and with y for x ≥ 1"

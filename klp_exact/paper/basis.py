@@ -4,10 +4,10 @@ from math import comb
 
 import numpy as np
 
+from klp_exact.hand_proofs.steps import Witness, require
 from klp_exact.linalg import Lattice
 from klp_exact.paper import symbolic
-from klp_exact.paper.objects import PaperObjects, as_sparse, domain, extends
-from klp_exact.paper.refutation import Witness, require, require_equal, written
+from klp_exact.paper.objects import PaperObjects, as_sparse, domain, extends, require_equal, written
 from klp_exact.paper.symbolic import links_witness
 
 

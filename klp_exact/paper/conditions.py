@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from klp_exact.groups.orbits import orbit_labels
+from klp_exact.hand_proofs.steps import Witness, require
 from klp_exact.linalg import blocks, rank
-from klp_exact.paper.objects import PaperObjects, as_sparse
-from klp_exact.paper.refutation import Witness, require, require_equal, written
+from klp_exact.paper.objects import PaperObjects, as_sparse, require_equal, written
 
 
 def constants(paper: PaperObjects) -> Witness:
@@ -23,13 +24,11 @@ def symmetry(paper: PaperObjects) -> Witness:
         require(members.issuperset(map(tuple, shifted.tolist())), "a − x lies in F", x=written(x))
         claim = f"φ_a(x + b) = φ_(a−x)(b) for x = {x.tolist()}"
         require_equal(paper.phi_F[move], paper.phi(shifted), claim, b=paper.X, a=paper.F)
-        moves.append(move.tolist())
-    orbit, newest = {0}, {0}
-    while newest:
-        newest = {image[point] for image in moves for point in newest} - orbit
-        orbit |= newest
-    require(len(orbit) == len(paper.X), "the translations are transitive", orbit=len(orbit))
-    return {"generators": len(moves), "orbit": len(orbit)}
+        moves.append(move)
+    orbits = orbit_labels(moves, len(paper.X))
+    orbit = int((orbits == orbits[0]).sum())
+    require(orbit == len(paper.X), "the translations are transitive", orbit=orbit)
+    return {"generators": len(moves), "orbit": orbit}
 
 
 def divisibility(paper: PaperObjects) -> Witness:
@@ -59,7 +58,7 @@ def perp_basis(paper: PaperObjects) -> Witness:
     bound = 2 * paper.c2 * paper.c4 * len(paper.F_prime)
     largest = int(np.abs(rows).sum(axis=1).max(initial=0))
     found = {"dim_V_perp": dimension, "largest_norm": largest, "bound": bound}
-    require(found["largest_norm"] <= bound, "each norm is at most 2·c2·c4·|F′|", **found)
+    require(largest <= bound, "each norm is at most 2·c2·c4·|F′|", **found)
     return found
 
 

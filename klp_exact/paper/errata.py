@@ -11,10 +11,9 @@ import numpy as np
 
 from klp_exact._support.digits import decimal
 from klp_exact.conditions.threshold import threshold
-from klp_exact.hand_proofs.steps import Step
+from klp_exact.hand_proofs.steps import Step, Witness
 from klp_exact.paper.arrays import missing_pairs
-from klp_exact.paper.objects import Array, PaperObjects
-from klp_exact.paper.refutation import Witness, written
+from klp_exact.paper.objects import Array, PaperObjects, written
 
 Search = Callable[[PaperObjects], Witness | None]
 

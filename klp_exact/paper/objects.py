@@ -4,7 +4,7 @@ Symbols are the paper's 1, ..., q. A map from a set of coordinates is a tuple of
 domain. Every ingredient is an attribute or a method, so that a subclass can get one wrong on purpose.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import Any, TypeAlias
@@ -17,6 +17,7 @@ from sympy import Integer
 from klp_exact.families.explicit import MatrixFamily
 from klp_exact.hand_proofs import HandProof
 from klp_exact.hand_proofs.assertions import Assertions
+from klp_exact.hand_proofs.steps import Refutation
 from klp_exact.linalg import Lattice, rank
 from klp_exact.paper.formulas import Expression, Formulas
 
@@ -163,14 +164,18 @@ class PaperObjects:
     def hand_proof(self) -> HandProof:
         """Lemmas 3 and 4, with the constants that the paper draws from them."""
         X = list(map(tuple, self.X.tolist()))
-        phi = zip(self.F_prime, self.phi_F_prime.T.tolist(), strict=True)
+
+        def function(values: Array) -> Callable[[Map], int]:
+            table: dict[Map, int] = dict(zip(X, values.tolist(), strict=True))
+            return lambda x: table[x]
+
+        basis = dict(zip(self.F_prime, map(function, self.phi_F_prime.T), strict=True))
         gamma = zip(self.F_prime, self.gamma.T, strict=True)
+        decoders = {b: {X[x]: int(values[x]) for x in np.flatnonzero(values)} for b, values in gamma}
+        family = MatrixFamily(as_sparse(self.phi_F), points=X, functions=self.F)
         return HandProof(
-            MatrixFamily(as_sparse(self.phi_F), points=X, functions=self.F),
-            basis={b: dict(zip(X, values, strict=True)).get for b, values in phi},
-            decoders={b: {X[x]: values[x] for x in np.flatnonzero(values)} for b, values in gamma},
-            c1=self.c1, c2=self.c2, c3=self.c3, c4=self.c4,
-        )  # fmt: skip
+            family, basis=basis, decoders=decoders, c1=self.c1, c2=self.c2, c3=self.c3, c4=self.c4
+        )
 
     @cached_property
     def assertions(self) -> Assertions:
@@ -197,3 +202,18 @@ def extends(larger: Array, smaller: Array) -> Array:
         if wanted.any():
             agree &= (values[:, None] == wanted) | (wanted == 0)
     return agree
+
+
+def require_equal(left: Array, right: Any, claim: str, **axes: Sequence[Map] | Array) -> None:
+    """Compare entry by entry. ``axes`` names the maps that index each axis, for the witness."""
+    differs = left != right
+    if differs.any():
+        at = tuple(np.argwhere(differs)[0])
+        where = {name: written(maps[i]) for (name, maps), i in zip(axes.items(), at, strict=True)}
+        expected = np.broadcast_to(right, left.shape)[at]
+        raise Refutation(claim, **where, left=int(left[at]), right=int(expected))
+
+
+def written(a: Map | Array) -> list[list[int]]:
+    """A map as [coordinate, symbol] pairs, both counted from 1 as in the paper."""
+    return [[i, int(symbol)] for i, symbol in enumerate(a, 1) if symbol]

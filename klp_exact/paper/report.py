@@ -1,4 +1,4 @@
-"""The result of checking the paper on one instance."""
+"""Checking the paper on one instance: the entry point and its report."""
 
 from __future__ import annotations
 
@@ -7,13 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from klp_exact._runtime.progress import progress
+from klp_exact._support.arguments import integer
+from klp_exact._support.digits import brief
 from klp_exact._support.report import Report, Table
 from klp_exact.conditions.existence import Existence
-from klp_exact.errors import InputError
+from klp_exact.errors import InputError, LimitError
 from klp_exact.hand_proofs.steps import Step, witness_text
 
 if TYPE_CHECKING:
     import networkx as nx
+
+MAX_STEP_POINTS = 1024
 
 # The theorem of proofs/coq that proves a step for all parameters, and how it differs from the step.
 # A step that is absent has none.
@@ -101,7 +106,7 @@ class LemmaReport(Report):
         rows, differences = [], []
         for step in self.steps:
             theorem, difference = FORMAL_PROOFS.get(step.id, ("none", ""))
-            rows.append((step.id, step.status, theorem + "*" * bool(difference), step.statement))
+            rows.append((step.id, step.status, f"{theorem}*" if difference else theorem, step.statement))
             if difference:
                 differences.append(f"* {step.id}, in Coq: {difference}.")
         notes = [
@@ -114,17 +119,38 @@ class LemmaReport(Report):
         if self.existence:
             notes += ["The paper's constants give these sizes.", *self.existence._sentences()]
         slips = [(slip.id, slip.status, slip.statement) for slip in self.errata]
+        title = f"The paper's proof at {witness_text(self.parameters)}"
+        slips_title = "Slips in the text, which leave Theorem 1 intact"
         return [
-            Table(
-                f"The paper's proof at {witness_text(self.parameters)}",
-                ("step", "status", "Coq theorem", "statement"),
-                rows,
-                notes,
-            ),
-            Table(
-                "Slips in the text, which leave Theorem 1 intact",
-                ("slip", "status", "statement"),
-                slips,
-                witnesses(self.errata),
-            ),
+            Table(title, ("step", "status", "Coq theorem", "statement"), rows, notes),
+            Table(slips_title, ("slip", "status", "statement"), slips, witnesses(self.errata)),
         ]
+
+
+def lemmas(q: int, n: int, r: int, t: int) -> LemmaReport:
+    """Check each step of the paper's proof for t-(q, n, r, λ) ordered orthogonal arrays, with |X| ≤ 1024.
+
+    A step is ``checked`` on this instance, ``proved`` for all parameters by sympy or Coq, or ``refuted``.
+
+    >>> report = lemmas(2, 3, 2, 3)
+    >>> bool(report), report.step("lemma4-basis").witness["dim_V"], report.step("bound-S").status
+    (True, 26, 'proved')
+    """
+    q, n = integer("q", q, at_least=2), integer("n", n, at_least=1)
+    r, t = integer("r", r, at_least=1), integer("t", t, at_least=1)
+    if t > n * r:
+        raise InputError(f"t must be at most nr = {brief(n * r)}, found {brief(t)}")
+    if q > MAX_STEP_POINTS or n * r > MAX_STEP_POINTS.bit_length() or q ** (n * r) > MAX_STEP_POINTS:
+        raise LimitError(
+            f"the steps list all of X, so |X| = q^(nr) must be at most {MAX_STEP_POINTS}, "
+            f"found {brief(q)}^{brief(n * r)}"
+        )
+    with progress("the paper's proof"):
+        # These load sympy and scipy, which a refusal should not wait for.
+        from klp_exact.paper.errata import errata
+        from klp_exact.paper.objects import PaperObjects
+        from klp_exact.paper.steps import check_steps, conclusion
+
+        paper = PaperObjects(q, n, r, t)
+        steps = check_steps(paper)
+        return LemmaReport(paper.parameters, steps, errata(paper), conclusion(paper, steps))

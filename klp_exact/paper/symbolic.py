@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from klp_exact.hand_proofs.steps import Witness
 from klp_exact.paper.formulas import Expression, F, Formulas, S, n, q, t
-from klp_exact.paper.refutation import Witness
 
 Links: TypeAlias = dict[str, bool]
 
