@@ -10,8 +10,7 @@ from flint import fmpq, fmpz
 
 from klp_exact.claims.reals import PRECISIONS, Reals
 from klp_exact.claims.terms import FOLDS, LOOPS, Term
-from klp_exact.claims.values import Interval, Value, bits_of, check_bits, nonzero, whole
-from klp_exact.claims.values import point as point
+from klp_exact.claims.values import Interval, Value, bits_of, check_bits, nonzero, point, whole
 from klp_exact.errors import InputError, LimitError
 
 MAX_EVALUATION_STEPS = 300_000
@@ -23,7 +22,7 @@ def _power(base: fmpq, exponent: fmpq) -> fmpq:
     if n < 0:
         base, n = 1 / nonzero(base), -n
     if base in (-1, 0, 1):
-        return fmpq(base ** int(n and 2 - n % 2))
+        return fmpq(1) if n == 0 else base if n % 2 else abs(base)
     check_bits(n * (bits_of(base) - 2))
     return fmpq(base ** int(n))
 
@@ -166,7 +165,7 @@ def _on_intervals(operation: str, sides: list[Interval]) -> Value:
     return Interval(fmpq(min(results)), fmpq(max(results)))
 
 
-def _connective(operation: str, values: Iterator[Value]) -> bool | None:
+def connective(operation: str, values: Iterator[Value]) -> bool | None:
     """``and`` or ``or``, which reads no further than it must."""
     decisive, unknown = operation == "or", False
     try:
@@ -215,7 +214,7 @@ class Evaluator:
         if operation == "name":
             return look_up(term.name)
         if operation in ("and", "or"):
-            return _connective(operation, (self.value(part, look_up) for part in parts))
+            return connective(operation, (self.value(part, look_up) for part in parts))
         if operation in ("not", "if"):
             if (value := self.value(parts[0], look_up)) is None:
                 return None
@@ -283,7 +282,7 @@ class Evaluator:
         operation = FOLDS[term.name]
         values = self._stream(term.parts[0], look_up, may_stop=term.is_truth)
         if term.is_truth:
-            return _connective(operation, values)
+            return connective(operation, values)
         total: Value = point(int(operation in ("*", "lcm")))
         if operation in ("min", "max") and (total := next(values, False)) is False:
             raise InputError(f"it takes the {operation} of an empty range")

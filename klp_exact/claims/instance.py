@@ -23,7 +23,7 @@ from klp_exact.conditions.threshold import threshold
 from klp_exact.errors import InputError, KLPError, LimitError
 from klp_exact.families import Family
 from klp_exact.families.base import defines
-from klp_exact.hand_proofs.tally import listing
+from klp_exact.hand_proofs.tally import Undecided, listing
 
 _SIZES = ("size_X", "dim_V_perp")
 
@@ -51,14 +51,6 @@ def _first_size(analysis: Analysis, name: str) -> Constant[None]:
     step = c1.upper if c1.exact else 1
     least = existence(analysis.dim_V, step, analysis.c2.lower, analysis.c3.lower, c2_times_c4=c2_times_c4)
     return Constant(getattr(least, name), getattr(analysis.existence, name))
-
-
-class Undecided(Exception):
-    """Why an instance does not settle the statement. ``details`` are further keys for its JSON."""
-
-    def __init__(self, reason: str, **details: Any) -> None:
-        super().__init__(reason)
-        self.details = details
 
 
 class _Unsettled(Undecided):

@@ -3,7 +3,7 @@
 import ast
 import re
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from klp_exact._support.quiet import ignoring_warnings
@@ -50,21 +50,7 @@ _OPERATORS: dict[type, str] = {
     ast.Gt: ">",
     ast.GtE: ">=",
 }
-_SYMPY_OPERATIONS = {
-    "Add": "+",
-    "Mul": "*",
-    "Pow": "**",
-    "Mod": "%",
-    "And": "and",
-    "Or": "or",
-    "Not": "not",
-    "Equality": "==",
-    "Unequality": "!=",
-    "StrictLessThan": "<",
-    "LessThan": "<=",
-    "StrictGreaterThan": ">",
-    "GreaterThan": ">=",
-}
+_SYMPY_OPERATIONS = {"Add": "+", "Mul": "*", "Pow": "**", "Mod": "%", "And": "and", "Or": "or", "Not": "not"}
 _SYMPY_FUNCTIONS = FUNCTION_SPELLINGS | {"Min": "min", "Max": "max", "Abs": "abs"}
 
 
@@ -96,6 +82,10 @@ def _too_deep() -> LimitError:
     return LimitError(f"it nests deeper than the limit of {MAX_DEPTH}")
 
 
+def _are_exact(operators: Sequence[ast.AST]) -> bool:
+    return all(type(operator) in _OPERATORS for operator in operators)
+
+
 def _from_node(node: ast.expr, depth: int) -> Term:
     if depth > MAX_DEPTH:
         raise _too_deep()
@@ -116,13 +106,11 @@ def _from_node(node: ast.expr, depth: int) -> Term:
             return apply("-" if isinstance(sign, ast.USub) else "+", number(0), *terms(operand))
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return apply("not", *terms(operand))
-        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+        case ast.BinOp(left=left, op=operator, right=right) if _are_exact([operator]):
             return apply(_OPERATORS[type(operator)], *terms(left, right))
         case ast.BoolOp(op=connective, values=values):
             return apply(_OPERATORS[type(connective)], *terms(*values))
-        case ast.Compare(left=left, ops=relations, comparators=rest) if {*map(type, relations)} <= {
-            *_OPERATORS
-        }:
+        case ast.Compare(left=left, ops=relations, comparators=rest) if _are_exact(relations):
             sides = terms(left, *rest)
             return apply(
                 "and", *(apply(_OPERATORS[type(r)], *sides[i : i + 2]) for i, r in enumerate(relations))
@@ -147,9 +135,9 @@ def _from_node(node: ast.expr, depth: int) -> Term:
 def _from_call(name: str, arguments: list[ast.expr], terms: Callable[..., list[Term]]) -> Term:
     if name not in FOLDS and name not in FUNCTIONS:
         known = FUNCTIONS | FOLDS
+        hint = f"; for a product, write {name}*(...)" if len(name) == 1 else ""
         raise InputError(
-            f"the function {name!r} is unknown{did_you_mean(name, known)} There are {', '.join(known)}"
-            + f"; for a product, write {name}*(...)" * (len(name) == 1)
+            f"the function {name!r} is unknown{did_you_mean(name, known)} There are {', '.join(known)}{hint}"
         )
     match arguments if name in FOLDS else None:
         case [ast.GeneratorExp(elt=body, generators=clauses) | ast.ListComp(elt=body, generators=clauses)]:
@@ -206,6 +194,8 @@ def from_sympy(expression: Any, depth: int = 0) -> Term:
             "polynomials, so gcd(c1, q) is 1, and it uses what a symbol assumes. Write it as text, or use "
             'plain symbols and sympy.Function("gcd")'
         )
+    if getattr(expression, "is_Relational", False):
+        return apply(expression.rel_op, *terms(*expression.args))
     if kind == "Implies":
         premise, conclusion = terms(*expression.args)
         return apply("or", apply("not", premise), conclusion)

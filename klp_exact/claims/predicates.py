@@ -4,13 +4,13 @@ import inspect
 import itertools
 import logging
 import reprlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
 from klp_exact._support.digits import brief
-from klp_exact.claims.evaluation import Evaluator
+from klp_exact.claims.evaluation import Evaluator, connective
 from klp_exact.claims.parsing import from_sympy, from_text
 from klp_exact.claims.terms import HIDEABLE, NUMBERS, STREAMS, TRUTHS, Term, check_names, resolved
 from klp_exact.claims.values import Interval, Value, point
@@ -56,26 +56,18 @@ def condition(where: Statement | None, parameters: Collection[str]) -> Predicate
     return replace(wanted, decide=decide)
 
 
+def conditions_in(where: Statement | None) -> Sequence[Statement]:
+    return where if isinstance(where, list | tuple) else [] if where is None else [where]
+
+
 def open_condition(where: Statement | None, parameters: Collection[str]) -> Predicate | None:
     """One condition, or the conjunction of a list of them, which are tried in their order."""
-    listed = where if isinstance(where, list | tuple) else [] if where is None else [where]
-    parts = [predicate(part, "the condition", parameters) for part in listed]
+    parts = [predicate(part, "the condition", parameters) for part in conditions_in(where)]
     if len(parts) < 2:
         return parts[0] if parts else None
 
     def decide(look_up: LookUp) -> bool | None:
-        is_open = False
-        for part in parts:
-            try:
-                outcome = part.decide(look_up)
-            except InputError:
-                if is_open:
-                    return None  # An earlier condition may exclude the instance.
-                raise
-            if outcome is False:
-                return False
-            is_open = is_open or outcome is None
-        return None if is_open else True
+        return connective("and", (part.decide(look_up) for part in parts))
 
     text = " and ".join(f"({part.text})" for part in parts)
     return Predicate(text, {name for part in parts for name in part.names}, decide)

@@ -13,7 +13,7 @@ from klp_exact.hand_proofs.tally import Tally, Verdict, listing, stopped_json, v
 
 
 @dataclass(frozen=True, repr=False)
-class ClaimResult(Report):
+class ClaimResult(Tally):
     """The verdict on a statement. It counts as true only if the statement held on every instance tried.
 
     ``checked`` counts the instances that settled the statement, and ``undecided`` those that did not.
@@ -32,46 +32,25 @@ class ClaimResult(Report):
     _unreached: int = 0
     _has_given_formulas: bool = False
 
-    @property
-    def undecided(self) -> int:
-        return len(self.undecided_instances)
-
-    @property
-    def _tally(self) -> Tally:
+    def to_json(self) -> dict[str, Any]:
         case = self.counterexample and {
             "parameters": self.counterexample["parameters"],
             "values": {name: _value_json(value) for name, value in self.counterexample["values"].items()},
         }
-        unsettled = (self.undecided_instances, self._unbuilt, self._is_size_unknown, self._unreached)
-        return Tally(self.checked, case, *unsettled)
-
-    @property
-    def verdict(self) -> Verdict:
-        return self._tally.verdict
-
-    def __bool__(self) -> bool:
-        return self.verdict == "holds"
-
-    def to_json(self) -> dict[str, Any]:
         return {
             "family": self.family,
             "statement": self.statement,
             "where": self.where,
             "routes": list(self.routes),
-            **self._tally.to_json(),
+            **self._verdict_json(case),
             **({"given_formulas": True} if self._has_given_formulas else {}),
         }
 
     def _tables(self) -> list[Table]:
         values = self.counterexample and self.counterexample["values"]
-        sources = ROUTES | {
-            "structured": ROUTES["given"] if self._has_given_formulas else "taken from formulas"
-        }
-        notes = (
-            [f"Values were {' or '.join(sources[route] for route in self.routes)}."] if self.routes else []
-        )
+        notes = route_notes(self.routes, are_given=self._has_given_formulas)
         title = f"{self.family}: {self.statement}" + (f", where {self.where}" if self.where else "")
-        return [self._tally.table(title, [("values", listing(values))] if values else [], notes)]
+        return [self._verdict_table(title, [("values", listing(values))] if values else [], *notes)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,6 +83,12 @@ class ClaimResults(Report):
     def _tables(self) -> list[Table]:
         tables = ((name, result._tables()[0]) for name, result in self.claims.items())
         return [Table(f"[{name}] {table.title}", (), table.rows, table.notes) for name, table in tables]
+
+
+def route_notes(routes: Sequence[str], *, are_given: bool = False) -> list[str]:
+    """The note, if any, on where the values came from. ``are_given`` is for a family's unchecked formulas."""
+    sources = ROUTES | {"structured": ROUTES["given"] if are_given else "taken from formulas"}
+    return [f"Values were {' or '.join(sources[route] for route in routes)}."] if routes else []
 
 
 def _value_json(value: object) -> object:

@@ -1,29 +1,23 @@
 """Testing a user's statement on a grid of instances."""
 
 import logging
-from collections.abc import Collection, Mapping
-from contextlib import nullcontext, suppress
-from functools import partial
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from klp_exact._runtime.progress import progress
-from klp_exact._support.arguments import seconds
-from klp_exact.claims.instance import Instance, Undecided
-from klp_exact.claims.predicates import Statement, may_hold, open_condition, predicate, warn_if_hollow
+from klp_exact.claims.instance import Instance
+from klp_exact.claims.predicates import Statement, predicate, warn_if_hollow
 from klp_exact.claims.result import ClaimResult
-from klp_exact.claims.terms import FIRST_SIZES, NUMBERS, TRUTHS
-from klp_exact.conditions.analysis import quantities_behind
+from klp_exact.claims.survey import Survey
 from klp_exact.conditions.routes.base import Solver
 from klp_exact.conditions.routes.limits import check_fits
-from klp_exact.conditions.solver import Method, check_method, solver_for
-from klp_exact.errors import InputError, KLPError, LimitError
+from klp_exact.conditions.solver import Method
+from klp_exact.errors import LimitError
 from klp_exact.families import Family
 from klp_exact.families.base import formulas_of
 from klp_exact.families.grid import Grid, Values
-from klp_exact.families.registry import Source, named_family, source_name
-from klp_exact.families.user_code import user_errors
-from klp_exact.hand_proofs.tally import Watch, listing, unwatched
-from klp_exact.search.budget import Budget
+from klp_exact.families.registry import Source, source_name
+from klp_exact.hand_proofs.tally import Watch, unwatched
 
 #: What the generic route gives at the cost of a Smith form.
 _QUICK = {"dim_V", "smith", "c1", "lattice_equality", "C3", "C4", "C5"}
@@ -32,7 +26,6 @@ _SLOW_CELLS = 10_000_000
 
 
 def _warn_of_size(family: Family) -> None:
-
     # A refusal comes at once, and names the way out itself.
     check_fits(family)
     way_out = "a smaller instance is quicker"
@@ -48,13 +41,6 @@ def _warn_of_size(family: Family) -> None:
     )
 
 
-def wanted_by(used: set[str], parameters: Collection[str]) -> Collection[str]:
-    """What a solver must work out for the names that a statement uses."""
-    if clashes := sorted(used & {*parameters} & {*NUMBERS, *TRUTHS}):
-        raise InputError(f"{clashes[0]} is both a parameter and a computed quantity; rename the parameter")
-    return quantities_behind(["existence" if name in FIRST_SIZES else name for name in used - {*parameters}])
-
-
 class Claim:
     """A claim whose arguments have all been checked, ready to be run."""
 
@@ -67,94 +53,63 @@ class Claim:
         method: Method | None,
         budget: float,
     ) -> None:
-        self._family = family
-        self._grid: Grid | list[dict[str, Any]]
-        if isinstance(family, Family):
-            if ranges:
-                raise InputError(
-                    "ranges go with the name of a family or a function, not with a single instance"
-                )
-            self._grid = [family.parameters]
-            names = [name for name, value in family.parameters.items() if type(value) is int]
-        else:
-            self._grid = Grid(family, ranges)
-            names = list(self._grid.names)
-        self._statement = predicate(statement, "the statement", names)
+        self._survey = Survey(family, ranges, where, method, budget)
+        self._statement = predicate(statement, "the statement", self._survey.names)
         warn_if_hollow(statement, self._statement.names)
-        self._where = open_condition(where, names)
-        self._wanted = wanted_by({*self._statement.names, *(self._where.names if self._where else ())}, names)
-        self._budget = seconds("budget", budget)
-        self._method = None if method is None else check_method(method)
+        self._survey.start(self._statement.names)
         self._has_warned = self._is_size_unknown = False
-        self._done = self._checked = 0
         self._counterexample: dict[str, Any] | None = None
-        self._undecided: list[dict[str, Any]] = []
         self._sources: set[str] = set()
-        if isinstance(self._grid, Grid):
-            self._grid.start(partial(may_hold, self._where))
-
-    def _build(self, parameters: Mapping[str, Any]) -> Family:
-        return named_family(self._family, parameters)
-
-    def _solver(self, family: Family) -> Solver:
-        """By default no formula is used, so that none is tested against itself."""
-        method = self._method or ("auto" if family._given_as == "orbit" else "generic")
-        is_slow = method == "generic" and family.size * family.function_count > _SLOW_CELLS
-        if is_slow and not self._has_warned and not _QUICK.issuperset(self._wanted):
-            _warn_of_size(family)
-            self._has_warned = True
-        return solver_for(family, method, Budget(self._budget), wanted=self._wanted)
 
     def run(self, watch: Watch = unwatched) -> ClaimResult:
-        with progress("instances", len(self._grid)) as advance:
-            for parameters in self._grid:
-                self._test(parameters)
-                self._done += 1
-                watch(self.so_far)
-                if self._counterexample:
-                    break
-                advance()
-        if not self._checked and not self._undecided:
-            raise InputError(
-                f"no instance of the grid meets the condition {self._where and self._where.text}"
-            )
+        def is_refuted() -> bool:
+            watch(self.so_far)
+            return self._counterexample is not None
+
+        self._survey.walk("the claim", self._test, self._solver, is_refuted)
         return self.so_far()
 
-    def _test(self, parameters: dict[str, Any]) -> None:
-        instance = Instance(parameters, partial(self._build, parameters), self._solver)
+    def _solver(self, family: Family) -> Solver:
+        survey = self._survey
+        solver = survey.solver(family)
+        is_listed = solver.method == "generic" and survey.method != "auto"
+        is_large = is_listed and family.size * family.function_count > _SLOW_CELLS
+        if is_large and not self._has_warned and not _QUICK.issuperset(survey.wanted):
+            _warn_of_size(family)
+            self._has_warned = True
+        return solver
+
+    def _test(self, instance: Instance) -> bool | None:
         try:
-            with user_errors() if callable(self._family) else nullcontext():
-                outcome = instance.outcome(self._statement, self._where)
-                if outcome is False:
-                    self._is_size_unknown = self._is_place_unsure(instance)
-                    self._counterexample = {"parameters": parameters, "values": instance.values}
-            self._checked += outcome is not None
-        except Undecided as reason:
-            self._undecided.append({"parameters": parameters, "reason": str(reason), **reason.details})
-        except KLPError as error:
-            raise type(error)(f"the claim at {listing(parameters)}: {error}") from error
-        self._sources |= instance.sources
+            outcome = instance.outcome(self._statement, self._survey.where)
+        finally:
+            self._sources |= instance.sources
+        if outcome is False:
+            self._is_size_unknown = self._is_place_unsure(instance)
+            self._counterexample = {"parameters": instance.parameters, "values": instance.values}
+        return outcome
 
     def _is_place_unsure(self, instance: Instance) -> bool:
         """Whether the grid put the instance in its place without a verified size."""
-        if not (isinstance(self._grid, Grid) and callable(self._family)):
+        grid = self._survey.grid
+        if not (isinstance(grid, Grid) and callable(self._survey.family)):
             return False
-        return not self._grid.knows_size(instance.parameters) or instance.family()._is_size_asserted()
+        return not grid.knows_size(instance.parameters) or instance.family()._is_size_asserted()
 
     def so_far(self) -> ClaimResult:
         """The result on the instances that have been tried."""
-        is_refuted = self._counterexample is not None
+        survey, is_refuted = self._survey, self._counterexample is not None
         return ClaimResult(
-            self._family.name if isinstance(self._family, Family) else source_name(self._family),
+            survey.family.name if isinstance(survey.family, Family) else source_name(survey.family),
             self._statement.text,
-            self._where.text if self._where else None,
+            survey.where.text if survey.where else None,
             sorted({"structured" if source == "given" else source for source in self._sources}),
-            self._checked,
+            len(survey.answers),
             self._counterexample,
-            list(self._undecided),
-            _unbuilt=self._grid.unbuilt if is_refuted and isinstance(self._grid, Grid) else 0,
+            list(survey.undecided),
+            _unbuilt=survey.grid.unbuilt if is_refuted and isinstance(survey.grid, Grid) else 0,
             _is_size_unknown=self._is_size_unknown,
-            _unreached=0 if is_refuted else len(self._grid) - self._done,
+            _unreached=0 if is_refuted else len(survey.grid) - survey.done,
             _has_given_formulas="given" in self._sources,
         )
 

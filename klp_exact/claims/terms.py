@@ -75,7 +75,7 @@ class Term:
     @property
     def is_truth(self) -> bool:
         if self.operation in ("if", "fold", *STREAMS):
-            return self.parts[self.operation == "if"].is_truth
+            return self.parts[1 if self.operation == "if" else 0].is_truth
         return self.operation in (*RELATIONS, *CONNECTIVES) or (
             self.operation == "name" and self.name in TRUTHS
         )

@@ -46,7 +46,7 @@ def sides_of(scale: Fraction, above: Sequence[Block], below: Sequence[Block]) ->
 
     def side(number: int, factors: Sequence[Block]) -> str:
         texts = [f"({b.factor})" if "//" in b.text else b.factor for b in factors]
-        return "*".join([str(number)] * (number != 1 or not factors) + texts).replace("-1*", "-")
+        return "*".join(texts if number == 1 and texts else [str(number), *texts]).replace("-1*", "-")
 
     return side(scale.numerator, above), side(scale.denominator, below)
 

@@ -64,15 +64,16 @@ def _matches(
             yield plus, minus, float(costs[i] + costs[partner[i]])
 
 
-def _best(candidates: Iterator[Candidate]) -> Iterator[Candidate]:
-    return iter(sorted({*candidates}, key=lambda found: (found.bits, found.formula))[:12])
+def _best(candidates: set[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda found: (found.bits, found.formula))[:12]
 
 
-def _products(sample: Sample) -> Iterator[Candidate]:
+def products(sample: Sample) -> list[Candidate]:
+    """A constant times up to four blocks, each in the numerator or the denominator."""
     sample = sample.on([at for at, value in sample.values.items() if value]).thinned(_POINTS)
     if len(sample) < 2:
-        return
-    values = [*sample.values.values()]
+        return []
+    values, found = [*sample.values.values()], set()
     usable = [block for block in blocks(sample) if all(block.values)]
     wanted = [_logarithm(value.numerator) - _logarithm(value.denominator) for value in values]
     for above, below, bits in _matches(usable, _logarithm, wanted, sample.surprise):
@@ -82,12 +83,8 @@ def _products(sample: Sample) -> Iterator[Candidate]:
         }
         if len(scales) == 1:
             scale = scales.pop()
-            yield Candidate(quotient(scale, above, below), bits + height(scale))
-
-
-def products(sample: Sample) -> Iterator[Candidate]:
-    """A constant times up to four blocks, each in the numerator or the denominator."""
-    return _best(_products(sample))
+            found.add(Candidate(quotient(scale, above, below), bits + height(scale)))
+    return _best(found)
 
 
 def _plus(formula: str, constant: Fraction) -> str:
@@ -98,7 +95,7 @@ def shifted_products(sample: Sample) -> Iterator[Candidate]:
     """A product, plus or minus 1."""
     for shift in map(Fraction, (1, -1)):
         rest = Sample(sample.names, {at: value - shift for at, value in sample.values.items()})
-        for formula, bits in islice(products(rest), 4):
+        for formula, bits in products(rest)[:4]:
             yield Candidate(_plus(formula, shift), bits + 3)
 
 
@@ -121,7 +118,7 @@ def partial_sums(sample: Sample) -> Iterator[Candidate]:
         place = sample.names.index(name)
         before = {at: (*at[:place], at[place] - 1, *at[place + 1 :]) for at in sample.values}
         steps = {at: sample.values[at] - sample.values[b] for at, b in before.items() if b in sample.values}
-        for term, bits in islice(products(Sample(sample.names, steps)), 3):
+        for term, bits in products(Sample(sample.names, steps))[:3]:
             term = re.sub(rf"\b{name}\b(?!\()", index, term)
             for start, constant in product((0, 1), map(Fraction, (0, 1))):
                 formula = _plus(f"sum({term} for {index} in {start}..{name})", constant)
@@ -163,21 +160,19 @@ def _divisors(sample: Sample) -> Iterator[tuple[float, str, Point]]:
                 yield cost, text, tuple(a // gcd(a, b) for a, b in fractions)
 
 
-def least_multiples(sample: Sample) -> Iterator[Candidate]:
+def least_multiples(sample: Sample) -> list[Candidate]:
     """The least N that makes up to three numbers N*b/a whole: an lcm of terms a/gcd(a, b)."""
     sample = sample.thinned(_POINTS)
     if any(value <= 0 or value.denominator > 1 for value in sample.values.values()):
-        return iter(())
+        return []
     terms, values = sorted(_divisors(sample)), [*map(int, sample.values.values())]
-
-    def covers() -> Iterator[Candidate]:
-        for count, most in ((1, len(terms)), (2, 120), (3, 30)):
-            for chosen in combinations(terms[:most], count):
-                bits, texts, columns = zip(*chosen, strict=True)
-                if all(lcm(*row) == value for value, *row in zip(values, *columns, strict=True)):
-                    yield Candidate(texts[0] if count == 1 else f"lcm({', '.join(texts)})", sum(bits))
-
-    return _best(covers())
+    found = set()
+    for count, most in ((1, len(terms)), (2, 120), (3, 30)):
+        for chosen in combinations(terms[:most], count):
+            bits, texts, columns = zip(*chosen, strict=True)
+            if all(lcm(*row) == value for value, *row in zip(values, *columns, strict=True)):
+                found.add(Candidate(texts[0] if count == 1 else f"lcm({', '.join(texts)})", sum(bits)))
+    return _best(found)
 
 
 def divisibility_conditions(sample: Sample) -> Iterator[Candidate]:

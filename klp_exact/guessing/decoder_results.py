@@ -2,12 +2,15 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Report, Table
+from klp_exact.errors import InputError
 from klp_exact.families.labels import function_text, label_text, point_text
-from klp_exact.guessing.fitting import Fit
+from klp_exact.guessing.fitting import Fit, fit
+from klp_exact.guessing.samples import Sample
 from klp_exact.hand_proofs.tally import listing
 
 #: The text shows this many members of a list. The JSON has them all.
@@ -15,7 +18,7 @@ _SHOWN = 24
 
 
 def _some(texts: Sequence[str], separator: str = ", ") -> str:
-    more = [f"and {len(texts) - _SHOWN} more, which --json lists"] * (len(texts) > _SHOWN)
+    more = [f"and {len(texts) - _SHOWN} more, which the JSON lists"] if len(texts) > _SHOWN else []
     return separator.join([*texts[:_SHOWN], *more])
 
 
@@ -91,11 +94,12 @@ class Decoder(Report):
             tables.append(Table("The functions are dependent, so they have no decoders.", (), [], notes))
         notes = [f"m = {brief(self.m)} and the norm is {brief(self.norm)}. The decoder was checked exactly."]
         if len(self.types) > _SHOWN:
-            notes.append(f"{len(self.types) - _SHOWN} more types are left out, which --json lists.")
+            notes.append(f"{len(self.types) - _SHOWN} more types are left out, which the JSON lists.")
         if self.other_labels:
+            others = _some(list(map(function_text, self.other_labels)), " or ")
             notes.append(
                 f"The labels fall into {len(self.other_labels) + 1} orbits under the symmetries found. "
-                f"For the others, give --label: {_some(list(map(function_text, self.other_labels)), ' or ')}"
+                f"For the others, ask for the label {others}."
             )
         rows = [
             (self._type_name(i), brief(each.weight), brief(each.count), point_text(each.example))
@@ -145,9 +149,9 @@ class DecoderFormulas(Report):
             else (self.largest._type_name(i), "nothing simple fits", "-", "-")
             for i, fit in enumerate(self.fits[:_SHOWN])
         ]
-        notes = ["These are guesses. To test them further, write them in a HandProof and run `klp proof`."]
+        advice = "These are guesses. To test them further, write them in a HandProof and run `klp proof`."
+        notes = [advice] if any(self.fits) else []
         if not all(self.fits):
-            notes = notes[: any(self.fits)]
             notes.append(f"{self.instances} instance(s) have these types. Wider ranges may give a formula.")
         if self.agreeing:
             cases = _some(list(map(listing, self.agreeing)), "; ")
@@ -158,3 +162,51 @@ class DecoderFormulas(Report):
         notes += [f"Left out, since {reason}: {_some(cases, '; ')}." for reason, cases in reasons.items()]
         header = ("type", "weight/m", "fitted", "confirmed")
         return [*self.largest._tables(), Table("Conjectures", header, rows, notes)]
+
+
+#: The parameters of an instance in the grid, and its decoder.
+Case = tuple[Mapping[str, Any], Decoder]
+
+
+def _shares(found: Decoder) -> dict[Hashable, Fraction]:
+    """weight/m for each type, under a key that is the same in the instances that match."""
+    shares: dict[Hashable, Fraction] = {}
+    for i, each in enumerate(found.types):
+        sign = (each.value > 0) - (each.value < 0)
+        shares[(i, sign) if each.name is None else each.name] = Fraction(each.weight, found.m)
+    return shares
+
+
+def fitted_weights(
+    names: Sequence[str], cases: Sequence[Case], left_out: Sequence[Mapping[str, Any]]
+) -> DecoderFormulas:
+    """The fit on the largest set of ``cases`` that match. ``names`` are the integer parameters.
+
+    Types come in an order that does not depend on the size of the instance. So two decoders match type by
+    type if their function has the same signs on them. In a small instance a type may be empty, have the
+    weight 0 or merge with another. Such an instance is kept out of the fit, and is compared with it later.
+    """
+    groups: dict[frozenset[Hashable], list[Case]] = {}
+    for case in cases:
+        groups.setdefault(frozenset(_shares(case[1])), []).append(case)
+    keys = max(groups, key=lambda keys: (len(groups[keys]), len(keys)))
+    matched = groups.pop(keys)
+    shares = {tuple(parameters[name] for name in names): _shares(found) for parameters, found in matched}
+    if len(shares) < len(matched):
+        word = next(key for key in matched[0][0] if key not in names)
+        raise InputError(f"a formula cannot depend on {word}, so give it one value")
+    largest = matched[-1][1]
+    fits = [fit(names, {at: found[key] for at, found in shares.items()}) for key in _shares(largest)]
+    agreeing, left_out = [], list(left_out)
+    for parameters, found in (case for group in groups.values() for case in group):
+        if all(fits) and _gives(names, [each.formula for each in fits if each], parameters, found):
+            agreeing.append(parameters)
+        else:
+            left_out.append({"parameters": parameters, "reason": "its decoder has other types"})
+    return DecoderFormulas(largest, fits, len(matched), agreeing, left_out)
+
+
+def _gives(names: Sequence[str], formulas: list[str], parameters: Mapping[str, Any], found: Decoder) -> bool:
+    """Whether each weight of the decoder is the value of one of the formulas."""
+    at = tuple(parameters[name] for name in names)
+    return all(any(map(Sample(names, {at: share}).obeys, formulas)) for share in _shares(found).values())

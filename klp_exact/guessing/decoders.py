@@ -1,16 +1,20 @@
 """A decoder in the family's own labels, on one instance or on a grid."""
 
+import ast
 import reprlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
-from klp_exact._runtime.progress import progress
 from klp_exact._support.arguments import seconds
-from klp_exact.claims.instance import Instance, Undecided
-from klp_exact.claims.predicates import Statement, may_hold, open_condition
+from klp_exact.claims.instance import Instance
+from klp_exact.claims.predicates import Statement
+from klp_exact.claims.survey import Survey
+from klp_exact.conditions.c2_symmetry.automorphisms import incidence_automorphisms
+from klp_exact.conditions.c2_symmetry.transitivity import column_permutation
 from klp_exact.conditions.routes.generic import ListingSolver
 from klp_exact.conditions.routes.limits import check_fits
 from klp_exact.conditions.routes.orbit import OrbitSolver
@@ -21,21 +25,69 @@ from klp_exact.errors import InputError, KLPError, LimitError
 from klp_exact.families import Family
 from klp_exact.families.base import defines, family_name
 from klp_exact.families.explicit import MatrixFamily
-from klp_exact.families.grid import Grid, Values
-from klp_exact.families.labels import basis_labels, function_text
+from klp_exact.families.grid import Values
+from klp_exact.families.labels import basis_labels, function_text, label_text
 from klp_exact.families.locality import Locality
-from klp_exact.families.registry import Source, named_family
+from klp_exact.families.registry import Source
 from klp_exact.families.user_code import user_errors
 from klp_exact.families.user_code.calling import check_arguments
-from klp_exact.guessing.decoder_formulas import Case, fitted_weights
-from klp_exact.guessing.decoder_labels import UnknownLabel, column_of, other_orbits, proposed_basis
-from klp_exact.guessing.decoder_results import Decoder, DecoderFormulas, PointType
-from klp_exact.hand_proofs.tally import listing
+from klp_exact.groups.orbits import orbit_labels
+from klp_exact.guessing.decoder_results import (
+    Case,
+    Decoder,
+    DecoderFormulas,
+    PointType,
+    fitted_weights,
+    label_json,
+)
+from klp_exact.hand_proofs.tally import Undecided, listing
 from klp_exact.linalg import blocks
+from klp_exact.linalg.blocks import Block
+from klp_exact.linalg.solving import first_rows
 from klp_exact.search.budget import Budget
 
 #: It takes a point and the label, and gives the name of the point's type, or None for the weight 0.
 Namer = Callable[[Any, Any], Hashable]
+
+
+class UnknownLabel(InputError):
+    """A grid leaves such an instance out, since a small one may lack the label."""
+
+
+def _column_of(labels: Sequence[Hashable], label: object) -> int:
+    """The position of a label, which may be given as its text or its JSON. None stands for the first."""
+    if label is None:
+        return 0
+    readings, as_written = [label], []
+    if isinstance(label, str):
+        as_written.append(label)
+        with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+            readings.append(ast.literal_eval(label.strip()))
+    wanted = [*map(label_text, readings), *as_written]
+    for written in (labels, map(label_json, labels)):
+        texts = list(map(label_text, written))
+        if found := [texts.index(text) for text in wanted if text in texts]:
+            return found[0]
+    raise UnknownLabel(
+        f"label must name a function of the basis, such as {function_text(labels[-1])}, "
+        f"found {function_text(readings[-1])}"
+    )
+
+
+def _proposed_basis(space: Space, first: int) -> list[int]:
+    """Column ``first``, and then each column that is independent of those before it."""
+    order = np.array([first, *(j for j in range(space.matrix.shape[1]) if j != first)])
+    columns = blocks.transpose(space.matrix[space.points][:, order])
+    return sorted(order[first_rows(columns, space.dimension)].tolist())
+
+
+def _other_orbits(basis: Block, column: int, budget: Budget) -> list[int]:
+    """The first column of each orbit but that of ``column``, under the automorphisms of the matrix."""
+    moves = []
+    with budget.share():
+        moves = [column_permutation(basis, g) for g in incidence_automorphisms(basis, budget)]
+    orbits = orbit_labels([move for move in moves if move is not None], basis.shape[1])
+    return sorted(j for j in np.unique(orbits, return_index=True)[1].tolist() if orbits[j] != orbits[column])
 
 
 def _solver(family: Family, method: Method, budget: float) -> ListingSolver | OrbitSolver:
@@ -63,7 +115,7 @@ def _on_a_basis(
         return solver, None
     space = solver.space if isinstance(solver, ListingSolver) else Space(solver.closure.rows)
     functions = family.functions()
-    columns = proposed_basis(space, column_of(functions, label))
+    columns = _proposed_basis(space, _column_of(functions, label))
     labels = [functions[j] for j in columns]
     if isinstance(solver, OrbitSolver):
         raise LimitError(
@@ -96,7 +148,7 @@ def _type_name(types: Namer, point: Hashable, label: Hashable) -> Hashable:
 def _decoder_of(family: Family, label: object, types: Namer | None, method: Method, budget: float) -> Decoder:
     solver, basis = _on_a_basis(_solver(family, method, budget), label)
     labels, point_of = basis_labels(solver.family), _point_maker(solver)
-    column = column_of(labels, label)
+    column = _column_of(labels, label)
     found = typed_decoder(
         solver, column, types and (lambda x: _type_name(types, point_of(x), labels[column]))
     )
@@ -109,7 +161,7 @@ def _decoder_of(family: Family, label: object, types: Namer | None, method: Meth
     if isinstance(solver, ListingSolver):
         matrix = (solver.basis_space or solver.space).matrix
         rows, points = matrix[found.points], list(map(point_of, found.points.tolist()))
-        others = other_orbits(matrix, column, Budget(budget))
+        others = _other_orbits(matrix, column, Budget(budget))
     else:
         rows, points = found.rows, list(map(point_of, blocks.sparse_rows(found.rows)))
         others = [int(orbit.columns[0]) for orbit in solver.orbits if column not in orbit.columns]
@@ -160,27 +212,26 @@ def decoder(
             raise InputError("ranges and conditions go with a name or a function, not with a single instance")
         with user_errors():
             return find(family)
-    grid = Grid(family, ranges)
-    is_single, condition = len(grid) == 1, open_condition(where, grid.names)
-    cases: list[Case] = []
-    failures: list[tuple[dict[str, Any], Exception]] = []
-    with progress("instances", len(grid.start(partial(may_hold, condition)))) as advance, user_errors():
-        for parameters in grid:
-            build = partial(named_family, family, parameters)
-            instance = Instance(parameters, build, partial(_solver, method=method, budget=budget))
-            try:
-                if condition is None or instance.outcome(condition, condition):
-                    cases.append((parameters, find(instance.family())))
-            except (LimitError, UnknownLabel, Undecided) as error:
-                if is_single and isinstance(error, KLPError):
-                    raise
-                failures.append((parameters, error))
-            advance()
-    if not cases and not failures:
-        raise InputError(f"no instance of the grid meets the condition {condition and condition.text}")
+    survey = Survey(family, ranges, where, method, budget)
+    is_single, condition = len(survey.grid) == 1, survey.where
+    causes: list[Exception] = []
+
+    def ask(instance: Instance) -> Decoder | None:
+        try:
+            applies = condition is None or instance.outcome(condition, condition)
+            return find(instance.family()) if applies else None
+        except (LimitError, UnknownLabel, Undecided) as error:
+            if is_single and isinstance(error, KLPError):
+                raise
+            causes.append(error)
+            raise Undecided(str(error)) from error
+
+    survey.start(())
+    with user_errors():
+        survey.walk("", ask, partial(_solver, method=method, budget=budget))
+    cases: Sequence[Case] = survey.answers
     if not cases:
-        parameters, cause = failures[-1]
-        kind = InputError if isinstance(cause, UnknownLabel) else LimitError
-        raise kind(f"no instance gives a decoder; at {listing(parameters)}, {cause}")
-    left_out = [{"parameters": parameters, "reason": str(cause)} for parameters, cause in failures]
-    return cases[0][1] if is_single else fitted_weights(grid.names, cases, left_out)
+        kind = InputError if isinstance(causes[-1], UnknownLabel) else LimitError
+        last = listing(survey.undecided[-1]["parameters"])
+        raise kind(f"no instance gives a decoder; at {last}, {causes[-1]}")
+    return cases[0][1] if is_single else fitted_weights(survey.names, cases, survey.undecided)

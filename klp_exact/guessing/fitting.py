@@ -32,12 +32,8 @@ class Fit:
     confirmed: int
 
 
-def literal(value: Fraction) -> str:
-    return decimal(value.numerator) + f"/{decimal(value.denominator)}" * (value.denominator > 1)
-
-
 def constants(sample: Sample) -> Iterator[Candidate]:
-    yield Candidate(literal(next(iter(sample.values.values()))), 0)
+    yield Candidate(decimal(next(iter(sample.values.values()))), 0)
 
 
 Strategy = Callable[[Sample], Iterable[Candidate]]
@@ -84,11 +80,11 @@ def _whole(sample: Sample, reserves: Sequence[Strategy], margin: float = _MARGIN
 def _listed(sample: Sample, names: Sequence[str]) -> str:
     """The values of a few exceptional points, one by one."""
     *others, last = sample.values
-    text = literal(sample.values[last])
+    text = decimal(sample.values[last])
     for at in others:
         if sample.values[at] != sample.values[last]:
             here = " and ".join(f"{name} == {at[sample.names.index(name)]}" for name in names)
-            text = f"{literal(sample.values[at])} if {here} else {text}"
+            text = f"{decimal(sample.values[at])} if {here} else {text}"
     return text
 
 
@@ -149,7 +145,7 @@ def fit(names: Sequence[str], values: Mapping[Point, int | Fraction], *, gcds: b
     # The largest points come last, so that a formula is confirmed by reaching beyond what it saw.
     points = sorted(values, key=lambda at: (sum(at), at))
     sample = Sample(tuple(names), {at: Fraction(values[at]) for at in points})
-    for_c1 = (combinations.least_multiples,) * gcds
+    for_c1 = (combinations.least_multiples,) if gcds else ()
     reserves = for_c1 + RESERVES
     for attempt in (_whole, _from_some_point_on, _by_residue_class):
         if (found := attempt(sample, reserves)) and sample.obeys(found.formula):

@@ -40,15 +40,25 @@ def _shapes(caps: Sequence[int], most: int) -> list[tuple[list[Point], list[Poin
     return sorted(shapes, key=lambda shape: (len(shape[0]) + 2 * len(shape[1])) * min(2, len(shape[1])))
 
 
+def _factored(polynomial: Any) -> Any:
+    try:
+        return polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 sorts the factors by coefficients that it takes for machine integers.
+        return 1, [(polynomial, 1)]
+
+
 def _written(names: Sequence[str], top: Mapping[Point, int], bottom: Mapping[Point, int]) -> str:
     """The quotient, in lowest terms and factored. flint does that far faster than sympy."""
     ring = fmpz_mpoly_ctx.get(("x", len(names)))
     sides = [ring.from_dict(dict(side)) for side in (top, bottom)]
-    (above, upper), (below, lower) = ((side / sides[0].gcd(sides[1])).factor() for side in sides)
+    (above, upper), (below, lower) = (_factored(side / sides[0].gcd(sides[1])) for side in sides)
     scale = Fraction(int(above), int(below))
 
     def factors(pairs: Any) -> list[Block]:
-        texts = [(f"({base})" if len(base) > 1 else str(base)) + f"^{n}" * (n > 1) for base, n in pairs]
+        texts = [
+            (f"({base})" if len(base) > 1 else str(base)) + (f"^{n}" if n > 1 else "") for base, n in pairs
+        ]
         return [Block(0, text, ()) for text in sorted(texts, key=lambda text: (len(text), text))]
 
     text = quotient(scale, factors(upper), factors(lower))

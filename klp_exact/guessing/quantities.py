@@ -4,34 +4,30 @@ import os
 import reprlib
 import shlex
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, cast
 
-from klp_exact._runtime.progress import progress
-from klp_exact._support.arguments import seconds
+from klp_exact._support.digits import decimal
 from klp_exact._support.report import Report, Table
 from klp_exact.claims.evaluation import Evaluator
-from klp_exact.claims.instance import Instance, Undecided
+from klp_exact.claims.instance import Instance
 from klp_exact.claims.parsing import from_text
-from klp_exact.claims.predicates import Predicate, Statement, may_hold, open_condition
-from klp_exact.claims.statements import wanted_by
+from klp_exact.claims.predicates import Predicate, Statement, conditions_in, may_hold, open_condition
+from klp_exact.claims.result import route_notes
+from klp_exact.claims.survey import Survey
 from klp_exact.claims.terms import Term, check_names, resolved
 from klp_exact.claims.values import Interval
-from klp_exact.conditions.routes.base import Solver
-from klp_exact.conditions.routes.result import ROUTES
-from klp_exact.conditions.solver import Method, check_method, solver_for
+from klp_exact.conditions.solver import Method
 from klp_exact.errors import InputError, KLPError
 from klp_exact.families import Family
 from klp_exact.families.grid import Grid, Values
 from klp_exact.families.registry import Source, named_family, source_name
-from klp_exact.families.user_code import user_errors
-from klp_exact.guessing.fitting import HELD_BACK, fit, literal
-from klp_exact.hand_proofs.tally import listing
-from klp_exact.search.budget import Budget
+from klp_exact.guessing.fitting import HELD_BACK, fit
+from klp_exact.hand_proofs.tally import Undecided, listing
 
 #: By default, a larger matrix is left to the method "auto".
 _LISTED_CELLS = 2_000_000
@@ -77,8 +73,7 @@ class Guess(Report):
         )
 
     def _tables(self) -> list[Table]:
-        sources = ROUTES | {"structured": "taken from formulas"}
-        notes = [f"Values were {' or '.join(sources[route] for route in self.routes)}."] * bool(self.routes)
+        notes = route_notes(self.routes)
         if self.skipped:
             where, why = listing(self.skipped[0]["parameters"]), self.skipped[0]["reason"]
             notes.append(f"Left out {len(self.skipped)} instance(s) with no exact value. At {where}: {why}.")
@@ -90,7 +85,7 @@ class Guess(Report):
             return [Table(title, (), rows, [*notes, str(self._advice)])]
         rows = [
             ("conjecture", f"{self.quantity} = {self.formula}"),
-            ("fitted on", f"{self.fitted} instance{'s' * (self.fitted > 1)}"),
+            ("fitted on", f"{self.fitted} instances" if self.fitted > 1 else "1 instance"),
             ("confirmed on", f"{self.confirmed} others, which the fit did not see"),
         ]
         further = ["Test it on larger instances:", self.command] if self.command else [_NO_COMMAND]
@@ -110,8 +105,8 @@ def _term(quantity: str, names: Sequence[str]) -> Term:
     return term
 
 
-def _exact_value(instance: Instance, term: Term, where: Predicate | None) -> Fraction | None:
-    """None if the condition excludes the instance."""
+def _exact_value(term: Term, where: Predicate | None, instance: Instance) -> tuple[Fraction, set[str]] | None:
+    """The value and its sources, or None if the condition excludes the instance."""
     if (applies := where.decide(instance.look_up) if where else True) is False:
         return None
     if applies is None:
@@ -119,11 +114,7 @@ def _exact_value(instance: Instance, term: Term, where: Predicate | None) -> Fra
     value = Evaluator().value(term, instance.look_up)
     if not isinstance(value, Interval) or not value.is_point:
         raise Undecided(f"only {listing(instance.values) or 'an enclosure'} is proven")
-    return Fraction(int(value.low.p), int(value.low.q))
-
-
-def _is_large(family: Family) -> bool:
-    return family._given_as == "orbit" or family.size * family.function_count > _LISTED_CELLS
+    return Fraction(int(value.low.p), int(value.low.q)), instance.sources
 
 
 def _larger_ranges(
@@ -146,7 +137,8 @@ def _larger_ranges(
             values = [*column, *more] if grows_all else [*more]
         is_span = len(values) > 1 and values[-1] - values[0] == len(values) - 1
         ranges[name] = f"{values[0]}..{values[-1]}" if is_span else ",".join(map(str, values))
-    return ranges, [" or ".join(f"{name} > {columns[name][-1]}" for name in growing)] * grows_all
+    is_new = " or ".join(f"{name} > {columns[name][-1]}" for name in growing)
+    return ranges, [is_new] if grows_all else []
 
 
 def _claim_command(
@@ -173,15 +165,19 @@ def _claim_command(
                 if any(meets(dict(zip(grid.names, at, strict=True))) for at in product(*grid.axes)):
                     break
             elif new := [*filter(meets, grid.start())]:
-                method = method or (
-                    "auto" if any(_is_large(named_family(family, at)) for at in new) else None
-                )
+                members = (named_family(family, at) for at in new)
+                if not method and any(each.size * each.function_count > _LISTED_CELLS for each in members):
+                    method = "auto"
                 break
     else:
         return None
     words = ["klp", "claim", word, statement]
     for name, text in ranges.items():
-        words += ["-p", f"{name}={text}"] if callable(family) else ["-" * min(2, len(name)) + name, text]
+        words += (
+            ["-p", f"{name}={text}"]
+            if callable(family)
+            else [f"-{name}" if len(name) == 1 else f"--{name}", text]
+        )
     words += [part for condition in conditions for part in ("--where", condition)]
     return words + (["--method", method] if method else [])
 
@@ -227,45 +223,25 @@ def guess_named(
     """`guess`, where the printed command calls the family ``word``."""
     if isinstance(family, Family):
         raise InputError("a guess needs a family with ranges for its parameters, not a single instance")
-    grid = Grid(family, ranges)
-    term, condition = _term(quantity, grid.names), open_condition(where, grid.names)
+    survey = Survey(family, ranges, where, method, budget)
+    term = _term(quantity, survey.names)
     quantity = "size_X" if quantity.strip() == "|X|" else quantity.strip()
-    wanted = wanted_by({*term.names(), *(condition.names if condition else ())}, grid.names)
-    budget, route = seconds("budget", budget), None if method is None else check_method(method)
-    if not callable(family) and any(len(axis) > 1 and isinstance(axis[0], str) for axis in grid.axes):
+    if any(len(axis) > 1 and isinstance(axis[0], str) for axis in cast(Grid, survey.grid).axes):
         raise InputError("a formula cannot depend on a word, so give one kind at a time")
+    survey.start(term.names())
+    solver = partial(survey.solver, most_cells=_LISTED_CELLS)
+    survey.walk("the guess", partial(_exact_value, term, survey.where), solver)
 
-    def solver(member: Family) -> Solver:
-        chosen = route or ("auto" if _is_large(member) else "generic")
-        return solver_for(member, chosen, Budget(budget), wanted=wanted)
-
-    exact, skipped, sources = [], [], set[str]()
-    grid.start(partial(may_hold, condition))
-    with progress("instances", len(grid)) as advance:
-        for parameters in grid:
-            instance = Instance(parameters, partial(named_family, family, parameters), solver)
-            try:
-                with user_errors() if callable(family) else nullcontext():
-                    if (value := _exact_value(instance, term, condition)) is not None:
-                        exact.append((parameters, value))
-                        sources |= instance.sources
-            except Undecided as reason:
-                skipped.append({"parameters": parameters, "reason": str(reason)})
-            except KLPError as error:
-                raise type(error)(f"the guess at {listing(parameters)}: {error}") from error
-            advance()
-    if not exact and not skipped:
-        raise InputError(f"no instance of the grid meets the condition {condition and condition.text}")
-
-    points = {tuple(parameters[name] for name in grid.names): value for parameters, value in exact}
-    found = fit(grid.names, points, gcds=not {"c1", "smith_max"}.isdisjoint(term.names()))
-    conditions = where if isinstance(where, list | tuple) else [] if where is None else [where]
-    command = None
+    points = {tuple(at[name] for name in survey.names): value for at, (value, _) in survey.answers}
+    found = fit(survey.names, points, gcds=not {"c1", "smith_max"}.isdisjoint(term.names()))
+    conditions, command = conditions_in(where), None
     if found and word and all(isinstance(text, str) for text in conditions):
         sides = (f"({side})" if " if " in side else side for side in (quantity, found.formula))
-        words = _claim_command(family, word, " == ".join(sides), [at for at, _ in exact], conditions, route)
-        command = shlex.join(words + ["--budget", f"{budget:g}"] * (budget > 10)) if words else None
-    counts = (found.fitted, found.confirmed) if found else (0, 0)
-    values = [{"parameters": parameters, "value": literal(value)} for parameters, value in exact]
-    formula = found.formula if found else None
-    return Guess(source_name(family), quantity, formula, *counts, command, values, skipped, sorted(sources))
+        instances = [at for at, _ in survey.answers]
+        if words := _claim_command(family, word, " == ".join(sides), instances, conditions, survey.method):
+            command = shlex.join([*words, "--budget", f"{survey.budget:g}"] if survey.budget > 10 else words)
+    formula, fitted, confirmed = (found.formula, found.fitted, found.confirmed) if found else (None, 0, 0)
+    values = [{"parameters": at, "value": decimal(value)} for at, (value, _) in survey.answers]
+    routes = sorted({route for _, (_, sources) in survey.answers for route in sources})
+    name = source_name(family)
+    return Guess(name, quantity, formula, fitted, confirmed, command, values, survey.undecided, routes)

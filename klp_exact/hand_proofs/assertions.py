@@ -185,13 +185,13 @@ class Assertions(Stated):
             vector[self._rows[point]] = value
         return vector
 
-    def _function(self, a: int) -> str:
+    def function_called(self, a: int) -> str:
         return f"the function {function_text(self.labels[a])}"
 
     def check_basis(self) -> Witness:
         """The functions lie in V, are independent, and span V."""
         rows, dimension = self.basis, self.space.dimension
-        verdict = faults.in_space_verdict(self.family, self.space, rows, None, self._function)
+        verdict = faults.in_space_verdict(self.family, self.space, rows, None, self.function_called)
         found = {"functions": rows.shape[0], "dim_V": dimension}
         if verdict.fault == "too_few":
             if rows.shape[0]:

@@ -12,10 +12,9 @@ from klp_exact.families.locality import Locality
 from klp_exact.families.orbits.action import has_action
 from klp_exact.families.orbits.label_closure import MAX_LABELS
 from klp_exact.hand_proofs.assertions import Stated
-from klp_exact.hand_proofs.instance import ListingRun
-from klp_exact.hand_proofs.local_run import LocalRun
+from klp_exact.hand_proofs.local import LocalRun
 from klp_exact.hand_proofs.proof import HandProof
-from klp_exact.hand_proofs.run import Run
+from klp_exact.hand_proofs.run import ListingRun, Run
 
 
 def run_for(proof: HandProof, method: Method, seconds: float) -> Run:

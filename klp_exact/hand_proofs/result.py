@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from klp_exact._support.digits import brief, decimal
-from klp_exact._support.report import Report, Table
+from klp_exact._support.report import Table
 from klp_exact.conditions.existence import Existence
 from klp_exact.conditions.results import Constant
 from klp_exact.conditions.witnesses.local_decoders import LocalDecoders
@@ -82,7 +82,7 @@ class InstanceCheck:
 
 
 @dataclass(frozen=True, repr=False)
-class ProofResult(Report):
+class ProofResult(Tally):
     """The result of `check_proof`. It counts as true only if every assertion held on every instance tried.
 
     ``instances`` runs from the smallest |X| up to the first counterexample. ``checked`` counts those that
@@ -99,25 +99,12 @@ class ProofResult(Report):
         return [instance for instance in self.instances if instance.verdict == verdict]
 
     @property
-    def undecided(self) -> int:
-        return len(self._with("undecided"))
+    def undecided_instances(self) -> list[dict[str, Any]]:  # type: ignore[override]
+        return [{"parameters": dict(i.parameters), "reason": i.reason} for i in self._with("undecided")]
 
     @property
-    def checked(self) -> int:
+    def checked(self) -> int:  # type: ignore[override]
         return len(self.instances) - self.undecided
-
-    @property
-    def _tally(self) -> Tally:
-        cases = [{"parameters": dict(i.parameters), "reason": i.reason} for i in self._with("undecided")]
-        unsettled = (cases, self._unbuilt, self._is_size_unknown, self._unreached)
-        return Tally(self.checked, self.counterexample, *unsettled)
-
-    @property
-    def verdict(self) -> Verdict:
-        return self._tally.verdict
-
-    def __bool__(self) -> bool:
-        return self.verdict == "holds"
 
     @property
     def _shown(self) -> InstanceCheck:
@@ -140,7 +127,7 @@ class ProofResult(Report):
         return list(dict.fromkeys(each for instance in self.instances for each in instance.assumptions))
 
     @property
-    def counterexample(self) -> dict[str, Any] | None:
+    def counterexample(self) -> dict[str, Any] | None:  # type: ignore[override]
         """The ``parameters``, and the first refuted ``step`` with its ``reason`` and its ``values``."""
         for step in self.steps:
             if step.status == "refuted":
@@ -152,7 +139,7 @@ class ProofResult(Report):
     def to_json(self) -> dict[str, Any]:
         return {
             "proof": self.name,
-            **self._tally.to_json(),
+            **self._verdict_json(self.counterexample),
             "steps": [step.to_json() for step in self.steps],
             "assumptions": self.assumptions,
             **self._shown._existence_json(),
@@ -163,7 +150,7 @@ class ProofResult(Report):
         shown = self._shown
         faults = [(s.id, (s.witness or {})["fails"]) for s in self.steps if s.status == "refuted"]
         source = f"{self.name}()" if self.name.isidentifier() else self.name
-        tables = [self._tally.table(f"What {source} asserts", faults)]
+        tables = [self._verdict_table(f"What {source} asserts", faults)]
         if self.steps:
             steps = [(step.id, step.status, step.statement) for step in self.steps]
             tables.append(
@@ -183,11 +170,7 @@ class ProofResult(Report):
                 reached = "-" if slack.reached is None else brief(slack.reached)
                 where = "" if i else listing(instance.parameters)
                 rows.append((where, name, brief(slack.claimed), reached, repr(slack.least)))
-                if (
-                    slack.reached is not None
-                    and slack.claimed < slack.reached
-                    and slack.least.upper <= slack.claimed
-                ):
+                if slack.least.upper <= slack.claimed < (slack.reached or 0):
                     notes.add(
                         f"The bound on {name} holds, but the proof's own vectors do not always meet it."
                     )

@@ -103,7 +103,9 @@ def test_dependent_functions_get_a_basis_with_the_chosen_label():
 
 
 def test_other_orbits_are_named():
-    assert [len(label) for label in decoder(oa(3, 3, 2)).other_labels] == [1, 2]
+    found = decoder(oa(3, 3, 2))
+    assert [len(label) for label in found.other_labels] == [1, 2]
+    assert "ask for the label" in repr(found) and "--label" not in repr(found)
 
 
 def test_a_user_names_the_types(tmp_path):

@@ -56,6 +56,11 @@ def test_a_value_that_was_held_back_can_refute():
     assert fit("n", {}) is None
 
 
+def test_factors_with_long_coefficients():
+    values = {(n,): (n + 2**70) * (n + 2**71) for n in range(1, 7)}
+    assert Sample("n", {(40,): Fraction((40 + 2**70) * (40 + 2**71))}).obeys(fit("n", values).formula)
+
+
 def noise(seed):
     random = Random(seed)
     length, start = random.randint(5, 10), random.randint(1, 40)

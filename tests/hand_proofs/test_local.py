@@ -202,3 +202,10 @@ def test_a_callback_with_two_parameters_is_the_users_slip(v):
         check_proof(HandProof(design(v, 3, 2), decoders=lambda a, b: {}))
     with pytest.raises(InputError, match="must be a function of one argument, the whole point"):
         check_proof(HandProof(design(5, 2, 1), basis={0: lambda a, b: 1}))
+
+
+def test_an_orbit_past_the_quick_listing_may_hold_every_function(monkeypatch):
+    monkeypatch.setattr("klp_exact.families.orbits.family.QUICK_POINTS", 2)
+    proof = HandProof(orbit({0}, [lambda i: (i + 1) % 5]), decoders={0: {frozenset({0}): 1}})
+    (check,) = check_proof(proof, method="orbit").instances
+    assert check.why_no_existence == "V holds every function on X, so the only Y is X itself"
