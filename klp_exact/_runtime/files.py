@@ -16,7 +16,7 @@ StrPath = str | os.PathLike[str]
 
 def check_writable(path: StrPath) -> None:
     """Refuse an output that cannot be written, or that its owner has made read-only."""
-    with _writing(path):
+    with writing(path):
         if (target := _target(path)) is not None:
             # Only a trial tells: permission bits know nothing of root, access lists or read-only disks.
             with _draft(target) as draft:
@@ -26,7 +26,7 @@ def check_writable(path: StrPath) -> None:
 @contextmanager
 def replacing(path: StrPath) -> Iterator[BinaryIO]:
     """A binary stream that becomes the file ``path`` only if the block ends without an error."""
-    with _writing(path):
+    with writing(path):
         if (target := _target(path)) is None:
             with open(_undiverted(path), "wb") as stream:
                 yield stream
@@ -42,7 +42,8 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _writing(path: StrPath) -> Iterator[None]:
+def writing(path: StrPath) -> Iterator[None]:
+    """A block in which an error of the system is reported as a file that cannot be written."""
     try:
         yield
     except OSError as error:

@@ -1,8 +1,8 @@
-"""The executor on an existing Dask cluster."""
+"""Running tasks on an existing Dask cluster. Tasks and outcomes travel as bytes."""
 
 import logging
 import pickle
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing
 from types import ModuleType
@@ -15,78 +15,77 @@ from klp_exact._support.arguments import shown
 from klp_exact._support.extras import require
 from klp_exact._support.version import __version__
 from klp_exact.errors import InputError, KLPError
-from klp_exact.sweeps.tasks import Outcome, Task, collect, failure, submit
+from klp_exact.sweeps.tasks import Outcome, Outcomes, Task, collect, failure, submit
 
 _MAX_SUBMITTED = 2000
 
 
-class ClusterExecutor:
-    """Keeps up to ``jobs`` tasks with the scheduler. Tasks and outcomes travel as bytes."""
-
-    def __init__(self, address: str, jobs: int | None) -> None:
-        self._address = shown(address)
-        self._jobs = jobs or _MAX_SUBMITTED
-        try:
-            # A client that is given a malformed address hangs when it is collected.
-            host, port = _distributed().comm.get_address_host_port(address)
-            if not host or not 0 < port < 2**16:
-                raise ValueError("an address needs a host, and a port from 1 to 65535")
-            self._client = _distributed().Client(address, set_as_default=False, name="klp-sweep")
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {self._address}: {error}") from error
-
-    def outcomes(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
-        try:
-            self._check_workers()
-            yield from self._outcomes(tasks)
-        except (OSError, CancelledError, _distributed().client.ClosedClientError) as error:
-            raise KLPError(
-                f"lost the Dask scheduler at {self._address}; the same command resumes the sweep"
-            ) from error
-
-    def _check_workers(self) -> None:
-        answers = self._client.run(_remote_function(), __version__, None, on_error="ignore")
+def run_on_cluster(tasks: Iterator[Task], jobs: int | None, address: str) -> Outcomes:
+    """Keep up to ``jobs`` tasks with the scheduler."""
+    client = _connect(address)
+    try:
+        answers = client.run(_remote_function(), __version__, None, on_error="ignore")
         if not answers:
-            logging.getLogger(__name__).warning("Waiting for workers to join %s.", self._address)
+            logging.getLogger(__name__).warning("Waiting for workers to join %s.", shown(address))
         for worker, answer in answers.items():
             _check_answer(answer, f"the Dask worker {worker}")
+        yield from _outcomes(client, tasks, jobs or _MAX_SUBMITTED)
+    except (OSError, CancelledError, _distributed().client.ClosedClientError) as error:
+        raise KLPError(
+            f"lost the Dask scheduler at {shown(address)}; the same command resumes the sweep"
+        ) from error
+    finally:
+        _close(client)
 
-    def _outcomes(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
-        remote, waiting = _remote_function(), enumerate(tasks)
-        ended = _distributed().as_completed(loop=self._client.loop)
-        submitted: dict[Any, Task] = {}
 
-        def send() -> None:
-            while len(submitted) < self._jobs and (following := next(waiting, None)):
-                number, task = following
-                payload = cloudpickle.dumps(task)
-                future = self._client.submit(remote, __version__, payload, pure=False, priority=-number)
-                submitted[future] = task
-                ended.add(future)
-                # Making a task may take a while, and a result must not wait for that.
-                if ended.has_ready():
-                    return
+def _connect(address: str) -> Any:
+    try:
+        # A client that is given a malformed address hangs when it is collected.
+        host, port = _distributed().comm.get_address_host_port(address)
+        if not host or not 0 < port < 2**16:
+            raise ValueError("an address needs a host, and a port from 1 to 65535")
+        return _distributed().Client(address, set_as_default=False, name="klp-sweep")
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {shown(address)}: {error}") from error
 
+
+def _outcomes(client: Any, tasks: Iterator[Task], jobs: int) -> Outcomes:
+    remote, waiting = _remote_function(), enumerate(tasks)
+    ended = _distributed().as_completed(loop=client.loop)
+    submitted: dict[Any, Task] = {}
+
+    def send() -> None:
+        while len(submitted) < jobs and (following := next(waiting, None)):
+            number, task = following
+            payload = cloudpickle.dumps(task)
+            future = client.submit(remote, __version__, payload, pure=False, priority=-number)
+            submitted[future] = task
+            ended.add(future)
+            # Making a task may take a while, and a result must not wait for that.
+            if ended.has_ready():
+                return
+
+    send()
+    for future in ended:
+        task = submitted.pop(future)
+        outcome = _outcome(future, task)
+        # A result that is still wanted would be computed again if its worker died.
+        future.release()
+        yield task, outcome
         send()
-        for future in ended:
-            task = submitted.pop(future)
-            outcome = _outcome(future, task)
-            # A result that is still wanted would be computed again if its worker died.
-            future.release()
-            yield task, outcome
-            send()
 
-    def close(self) -> None:
-        # A client that is closed while it tries to reconnect logs a traceback, which says nothing new.
-        def has_no_traceback(record: logging.LogRecord) -> bool:
-            return not record.exc_info
 
-        logger = logging.getLogger("distributed.client")
-        logger.addFilter(has_no_traceback)
-        try:
-            self._client.close()
-        finally:
-            logger.removeFilter(has_no_traceback)
+def _close(client: Any) -> None:
+    # A client that is closed while it tries to reconnect logs a traceback, which says nothing new.
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(has_no_traceback)
+    try:
+        client.close()
+    finally:
+        logger.removeFilter(has_no_traceback)
 
 
 def _distributed() -> ModuleType:

@@ -21,6 +21,7 @@ from klp_exact.sweeps.records import (
     has_given_size,
     is_open,
     least_threshold,
+    smith_factors,
 )
 
 #: The lines of a cell. It has none where the row has no such value.
@@ -73,51 +74,59 @@ def chosen_columns(columns: str | Sequence[str], subject: Subject) -> tuple[str,
 
 def sheet(subject: Subject, records: Sequence[Record], chosen: Sequence[str], notation: Notation) -> Sheet:
     """The ``chosen`` columns as they are, or else the usual ones, less those that never vary."""
-    parameters = parameter_columns(subject)
-    if not chosen:
-        if len({json.dumps(record["parameters"], sort_keys=True) for record in records}) == len(records):
-            parameters.pop("matrix_sha256", None)
-        given = dict.fromkeys(name for record in records for name in _family_parameters(record))
-        parameters |= {f"family {name}": name for name in given if name not in subject.parameters}
+    parameters = parameter_columns(subject) if chosen else _usual_parameters(subject, records)
     analysed = [record for record in records if "dim_V" in record]
     names = list(dict.fromkeys(record["family"] for record in analysed)) or [subject.name]
-    columns: dict[str, Column] = {}
-    common = []
-    for key in chosen or [*parameters, *["family"] * (len(names) > 1), *_DEFAULT]:
-        if is_parameter := key in parameters:
-            heading = notation.math(notation.variable(parameters[key]))
-            cells = [_parameter(record, parameters[key], notation) for record in records]
-        else:
-            heading, cells = _heading(key, notation), [_value(record, key, notation) for record in records]
-        found = {cell for cell, r in zip(cells, records, strict=True) if is_parameter or "dim_V" in r}
-        if not chosen and not any(found):
-            continue
-        if not chosen and len(analysed) > 1 and key == "smith" and all(map(_has_only_ones, analysed)):
-            common.append("every invariant factor is 1")
-        elif not chosen and len(found) == 1 and _may_move(key, is_parameter, len(records), len(analysed)):
-            common.append(_statement(key, heading, found.pop(), notation))
-        else:
-            columns[key] = Column(heading, cells, key not in (*_WORDS, "smith"), is_parameter, key == "smith")
+    usual = [*parameters, "family", *_DEFAULT] if len(names) > 1 else [*parameters, *_DEFAULT]
+    columns = {key: _column(key, parameters.get(key), records, notation) for key in chosen or usual}
+    notes = [f"Family: {notation.text(names[0] if len(names) == 1 else subject.name)}."]
+    if not chosen and (common := _take_common(columns, records, analysed, notation)):
+        scope = "every computed row" if 0 < len(analysed) < len(records) else "every row"
+        notes.append(f"In {scope}: {'; '.join(common)}.")
     if not chosen and len(analysed) < len(records):
         cells = [("" if "dim_V" in record else _FAILURES[record["status"]],) for record in records]
         columns["status"] = Column("not computed", cells, False, False)
-    title = notation.text(names[0] if len(names) == 1 else subject.name)
-    scope = "every row" if len(analysed) == len(records) else "every computed row"
-    notes = [
-        f"Family: {title}.",
-        *[f"In {scope if analysed else 'every row'}: {'; '.join(common)}."] * bool(common),
-    ]
     values = [key for key in columns if key not in parameters]
     return Sheet(list(columns.values()), notes + _legend(values, analysed, notation))
 
 
-def _has_only_ones(record: Record) -> bool:
-    return list(record["smith"] or ()) == ["1"]
+def _usual_parameters(subject: Subject, records: Sequence[Record]) -> dict[str, str]:
+    """A digest only where the parameters do not tell the rows apart, and what a function's family adds."""
+    parameters = parameter_columns(subject)
+    if len({json.dumps(record["parameters"], sort_keys=True) for record in records}) == len(records):
+        parameters.pop("matrix_sha256", None)
+    given = (name for record in records for name in _family_parameters(record))
+    return parameters | {f"family {name}": name for name in given if name not in subject.parameters}
 
 
-def _may_move(key: str, is_parameter: bool, rows: int, analysed: int) -> bool:
-    """In a single row nothing varies, and its numbers stay in the table all the same."""
-    return rows > 1 if is_parameter else analysed > 1 or key in _WORDS
+def _column(key: str, parameter: str | None, records: Sequence[Record], notation: Notation) -> Column:
+    if parameter is None:
+        heading, cells = _heading(key, notation), [_value(record, key, notation) for record in records]
+    else:
+        heading = notation.math(notation.variable(parameter))
+        cells = [_parameter(record, parameter, notation) for record in records]
+    return Column(heading, cells, key not in (*_WORDS, "smith"), parameter is not None, key == "smith")
+
+
+def _take_common(
+    columns: dict[str, Column], records: Sequence[Record], analysed: Sequence[Record], notation: Notation
+) -> list[str]:
+    """Remove the columns that are empty or never vary, and return what the latter say."""
+    common = []
+    for key, column in list(columns.items()):
+        cells = zip(column.cells, records, strict=True)
+        found = {cell for cell, record in cells if column.is_parameter or "dim_V" in record}
+        # In a single row nothing varies, and its numbers stay in the table all the same.
+        may_move = len(records) > 1 if column.is_parameter else len(analysed) > 1 or key in _WORDS
+        if not any(found):
+            del columns[key]
+        elif key == "smith" and may_move and all(list(r["smith"] or ()) == ["1"] for r in analysed):
+            common.append("every invariant factor is 1")
+            del columns[key]
+        elif len(found) == 1 and may_move:
+            common.append(_statement(key, column.heading, found.pop(), notation))
+            del columns[key]
+    return common
 
 
 def _statement(key: str, heading: str, cell: Cell, notation: Notation) -> str:
@@ -201,7 +210,7 @@ def _value(record: Record, key: str, notation: Notation) -> Cell:
     if "dim_V" not in record:
         return ()
     if key == "smith":
-        return _words("unknown", notation) if record["smith"] is None else _smith(record["smith"], notation)
+        return _words("unknown", notation) if record["smith"] is None else _smith(record, notation)
     if key in _WORDS:
         return _words(_verdict(record, key), notation)
     formula = _formula(record, key, notation)
@@ -238,10 +247,10 @@ def _formula(record: Record, key: str, notation: Notation) -> str:
     return notation.interval(record[name]["lower"], record[name]["upper"])
 
 
-def _smith(smith: dict[str, str], notation: Notation) -> Cell:
+def _smith(record: Record, notation: Notation) -> Cell:
     factors = []
-    for factor in sorted(smith, key=lambda digits: (len(digits), digits)):
-        base, times = notation.number(factor), notation.number(smith[factor])
+    for factor, multiplicity in smith_factors(record):
+        base, times = notation.number(factor), notation.number(multiplicity)
         factors.append(notation.power(base if base.isascii() and base.isdigit() else f"({base})", times))
     if len(factors) > _MAX_FACTORS:
         factors[_MAX_FACTORS - 2 : -1] = [notation.signs["dots"]]

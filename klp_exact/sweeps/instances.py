@@ -9,12 +9,12 @@ from klp_exact.claims.predicates import Predicate, Statement, condition, may_hol
 from klp_exact.claims.values import point
 from klp_exact.errors import InputError, KLPError, LimitError
 from klp_exact.families import Family
-from klp_exact.families.base import BUILT_IN, check_family, is_labelled
+from klp_exact.families.base import BUILT_IN, check_family, family_name, is_labelled
 from klp_exact.families.grid import Grid, Values
 from klp_exact.families.registry import Source, parameter_names, source_name
 from klp_exact.families.user_code.calling import with_defaults
-from klp_exact.sweeps.digests import is_subclass
-from klp_exact.sweeps.records import Record, Subject, label, matrix_digest
+from klp_exact.sweeps.digests import Definition
+from klp_exact.sweeps.records import Record, Subject, label
 
 # A function is called for about this long before the instances that it gave are run.
 _ROUND_SECONDS = 1.0
@@ -32,8 +32,8 @@ def subject_of(family: Source | Family, ranges: Mapping[str, Values] | None) -> 
     check_family(family)
     if ranges:
         raise InputError(f"ranges go with a function or the name of a family, not with the instance {family}")
-    name, names = getattr(family, "name", type(family).__name__), tuple(family.parameters)
-    if is_labelled(family) and (family._given_as or name not in (*BUILT_IN, "matrix")):
+    name, names = family_name(family), tuple(family.parameters)
+    if is_labelled(family) and (Definition(family).is_data or name not in (*BUILT_IN, "matrix")):
         return Subject(name, (*names, "matrix_sha256"), {"name": name, "parameters": sorted(names)})
     return Subject(name, (*names, "matrix_sha256") if name == "matrix" else names)
 
@@ -41,7 +41,7 @@ def subject_of(family: Source | Family, ranges: Mapping[str, Values] | None) -> 
 def needs_digest(family: Source | Family) -> bool:
     """Whether the keys that identify an instance leave open what its analysis says."""
     if isinstance(family, Family):
-        return is_subclass(family) or (family._given_as == "matrix" and bool(family.symmetries()))
+        return Definition(family).needs_digest()
     return not isinstance(family, str)
 
 
@@ -64,7 +64,7 @@ class Instances:
             _check_sizes(given)
             if "matrix_sha256" in subject.parameters:
                 # The parameters of a matrix do not fix its entries.
-                self._keys["matrix_sha256"] = matrix_digest(family)
+                self._keys["matrix_sha256"] = Definition(family).matrix_digest()
         else:
             self._points = Grid(family, ranges, _ROUND_SECONDS)
             self._wanted = _condition(where, self._points.names)

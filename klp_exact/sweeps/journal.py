@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 
-from klp_exact._runtime.files import check_writable, write_text
+from klp_exact._runtime.files import check_writable, write_text, writing
 from klp_exact._support.arguments import shown
 from klp_exact._support.report import printable
 from klp_exact.errors import InputError
@@ -70,8 +70,10 @@ class Journal:
 
     def add(self, record: Record) -> None:
         """Append a record, and return once it is on the disk."""
-        line = b"\n" * self._unended + json.dumps(record).encode() + b"\n"
-        with _writing(self._path):
+        line = json.dumps(record).encode() + b"\n"
+        if self._unended:
+            line = b"\n" + line
+        with writing(self._path):
             self._check_alone()
             if self._size > self._end:
                 self._stream.truncate(self._end)
@@ -92,7 +94,7 @@ class Journal:
     def tidy(self) -> None:
         """Leave one line for each instance. This may replace the file, and so ends the lock."""
         if self._superseded or self._torn:
-            with _writing(self._path):
+            with writing(self._path):
                 self._check_alone()
             _let_go(self._stream)
             write_text(self._place, "".join(json.dumps(record) + "\n" for record in self.records.values()))
@@ -136,7 +138,7 @@ def open_journal(path: Path, subject: Subject, method: str) -> Iterator[Journal]
 def _locked(path: Path) -> FileIO:
     """The system drops the lock when its holder dies, so a kill leaves nothing to clear away."""
     check_writable(path)
-    with _writing(path):
+    with writing(path):
         if path.exists() and not path.is_file():
             raise InputError(f"cannot write {path}: a journal must be an ordinary file")
         stream = FileIO(path, "a+")
@@ -195,14 +197,6 @@ def sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 def _is_torn(text: bytes) -> bool:

@@ -1,7 +1,6 @@
 """The lines of a journal. docs/methods.md specifies them, and every later release must read them."""
 
 import hashlib
-import itertools
 import json
 import re
 import reprlib
@@ -9,14 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from klp_exact._support.digits import decimal, parse_integer
+from klp_exact._support.digits import parse_integer
 from klp_exact._support.version import __version__
 from klp_exact.conditions.existence import Existence, existence
 from klp_exact.conditions.routes.result import ROUTES
 from klp_exact.conditions.threshold import threshold
 from klp_exact.errors import InputError
-from klp_exact.families import Family
-from klp_exact.families.labels import label_text
 from klp_exact.families.registry import FAMILIES, are_parameters_of, parameter_names
 from klp_exact.sweeps.tasks import Outcome, Task
 
@@ -40,26 +37,6 @@ class Subject:
     name: str
     parameters: tuple[str, ...]
     source: Record | None = None
-
-
-def matrix_digest(family: Family) -> str:
-    digest = hashlib.sha256()
-    if family._given_as == "orbit":
-        # The row and the generators fix the matrix, which may be too large to list.
-        first, generators = family._row_and_generators()
-        row = [[j, decimal(value)] for j, value in sorted(first.items())]
-        size = family._known_size and decimal(family._known_size)
-        digest.update(json.dumps([row, [g.tolist() for g in generators], size]).encode())
-        if (labels := family._basis_labels()) is not None:
-            digest.update(label_text(labels).encode())
-        return digest.hexdigest()
-    basis = family.basis_matrix() if family._given_as == "matrix" else None
-    for block in itertools.chain(family.row_batches(), [] if basis is None else [basis]):
-        for number in range(block.shape[0]):
-            row = block[number : number + 1]
-            entries = (row.toarray() if hasattr(row, "toarray") else row)[0]
-            digest.update((" ".join(map(decimal, entries.tolist())) + "\n").encode())
-    return digest.hexdigest()
 
 
 def identity(record: Mapping[str, Any]) -> str:
@@ -120,6 +97,11 @@ def _own_parameters(instance: Record, analysis: Record) -> Record:
 def whole(digits: str) -> int:
     """The value of a number in a record."""
     return parse_integer(digits) or 0
+
+
+def smith_factors(record: Record) -> list[tuple[str, str]]:
+    """Each invariant factor with its multiplicity, smallest first."""
+    return sorted((record["smith"] or {}).items(), key=lambda item: (len(item[0]), item[0]))
 
 
 def is_open(record: Mapping[str, Any]) -> bool:

@@ -1,36 +1,34 @@
 """A sweep from start to end: what is left to do, who does it, and where it is saved."""
 
 import itertools
-import logging
 import os
 import reprlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from klp_exact._runtime.files import StrPath, check_writable, replacing
+from klp_exact._runtime.files import StrPath, check_writable
 from klp_exact._runtime.progress import progress
-from klp_exact._support.arguments import integer, seconds, shown
-from klp_exact._support.report import Report, Table, printable
+from klp_exact._support.arguments import integer, seconds
+from klp_exact._support.report import Report, Table
 from klp_exact.claims.predicates import Statement
 from klp_exact.conditions.solver import Method, check_method
 from klp_exact.errors import InputError
 from klp_exact.families import Family
 from klp_exact.families.grid import Values
 from klp_exact.families.registry import Source
-from klp_exact.families.user_code import UserCodeError
-from klp_exact.sweeps.cluster import ClusterExecutor
+from klp_exact.sweeps.cluster import run_on_cluster
 from klp_exact.sweeps.instances import Instances, needs_digest, subject_of
-from klp_exact.sweeps.journal import open_journal, sync_folder
-from klp_exact.sweeps.local import LocalExecutor
-from klp_exact.sweeps.records import DIGEST, Record, identity, is_open, label, new_record
-from klp_exact.sweeps.refining import narrowed, spent_budget, would_widen
-from klp_exact.sweeps.resuming import Resumption, certificate_file
+from klp_exact.sweeps.journal import open_journal
+from klp_exact.sweeps.records import Record, identity, is_open, label
+from klp_exact.sweeps.refining import spent_budget
+from klp_exact.sweeps.resuming import Resumption
 from klp_exact.sweeps.shipping import packed
-from klp_exact.sweeps.tables import SUFFIXES, check_table, table_layout, write_table
-from klp_exact.sweeps.tasks import Executor, Outcome, Task
+from klp_exact.sweeps.tables import Output
+from klp_exact.sweeps.tasks import Outcomes, Task, run_locally
 
 _FAILURES_SHOWN = 10
 
@@ -130,7 +128,7 @@ def sweep(
     >>> [record["dim_V"] for record in result.records]
     ['4', '7', '8']
     """
-    path, journal_path = _paths(output)
+    path = _path("output", output)
     folder = None if certificates is None else _path("certificates", certificates)
     jobs = None if jobs is None else integer("jobs", jobs, at_least=1)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
@@ -140,31 +138,25 @@ def sweep(
     method = check_method(method)
     budget = seconds("budget", budget)
     subject = subject_of(family, ranges)
-    layout = table_layout(path, subject, columns, booktabs)
+    files = Output(path, subject, columns, booktabs)
     # The function is packed before its first call, so that no cached results travel with it.
-    sent = family if isinstance(family, Family) else None if isinstance(family, str) else packed(family)
+    sent = family if isinstance(family, Family | str) else packed(family)
     instances = Instances(family, ranges, subject, where)
-    has_digest = needs_digest(family)
-
-    def task(instance: Record) -> Task:
-        return Task(instance, sent, method, budget, timeout, folder is not None, needs_digest=has_digest)
-
-    def executor() -> Executor:
-        return LocalExecutor(jobs) if scheduler is None else ClusterExecutor(scheduler, jobs)
-
-    with open_journal(journal_path, subject, method) as journal:
-        if path != journal_path:
-            check_table(path, subject, journal_path, has_records=bool(journal.records))
+    template = Task({}, sent, method, budget, timeout, folder is not None, needs_digest=needs_digest(family))
+    execute = run_locally if scheduler is None else partial(run_on_cluster, address=scheduler)
+    with open_journal(files.journal, subject, method) as journal:
+        if files.is_table:
+            files.check_table(has_records=bool(journal.records))
         saved = Resumption(family, journal, folder, retry_failed, refine)
         try:
-            computed, records = _run(instances, task, executor, saved)
-            if path != journal_path:
+            computed, records = _run(instances, template, partial(execute, jobs=jobs), saved)
+            if files.is_table:
                 saved.check_the_rest()
         finally:
-            if path != journal_path and journal.records:
-                check_table(path, subject, journal_path, has_records=True)
-                write_table(path, subject, saved.table_rows(), layout)
-    return SweepResult(subject.name, str(path), str(journal_path), computed, records)
+            if files.is_table and journal.records:
+                files.check_table(has_records=True)
+                files.write_table(saved.table_rows())
+    return SweepResult(subject.name, str(path), str(files.journal), computed, records)
 
 
 def _path(name: str, value: StrPath) -> Path:
@@ -173,20 +165,8 @@ def _path(name: str, value: StrPath) -> Path:
     return Path(value)
 
 
-def _paths(output: StrPath) -> tuple[Path, Path]:
-    path = _path("output", output)
-    if path.suffix.lower() == ".jsonl":
-        return path, path
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"a sweep's file must end in .jsonl, .csv, .md or .tex, found {shown(path.name)}")
-    return path, path.with_name(f"{path.name}.jsonl")
-
-
 def _run(
-    instances: Instances,
-    task_for: Callable[[Record], Task],
-    new_executor: Callable[[], Executor],
-    saved: Resumption,
+    instances: Instances, template: Task, execute: Callable[[Iterator[Task]], Outcomes], saved: Resumption
 ) -> tuple[int, tuple[Record, ...]]:
     """How many instances ran, and the record of each wanted one."""
     records: dict[str, Record] = {}
@@ -197,18 +177,18 @@ def _run(
             for instance in instances:
                 if not instances.is_wanted(instance):
                     advance()
-                elif task := saved.what_is_left(task_for(instance)):
+                elif task := saved.what_is_left(replace(template, instance=instance)):
                     yield task
                 else:
                     records[identity(instance)] = saved.journal.records[identity(instance)]
                     advance()
 
         tasks = unfinished()
+        # With nothing left to do, no scheduler is needed.
         if first := next(tasks, None):
-            with closing(new_executor()) as executor:
-                _make_folder(saved.folder)
-                for task, outcome in executor.outcomes(itertools.chain([first], tasks)):
-                    records[identity(task.instance)] = _save(task, outcome, saved)
+            with closing(execute(_once_taken(saved.folder, itertools.chain([first], tasks)))) as outcomes:
+                for task, outcome in outcomes:
+                    records[identity(task.instance)] = saved.save(task, outcome)
                     computed += 1
                     advance()
     if not records:
@@ -216,43 +196,12 @@ def _run(
     return computed, tuple(records[key] for key in map(identity, instances.by_size()) if key in records)
 
 
-def _make_folder(folder: Path | None) -> None:
+def _once_taken(folder: Path | None, tasks: Iterator[Task]) -> Iterator[Task]:
+    """The tasks. The folder for their certificates is made when there is someone to take the first."""
     if folder is not None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot make the folder {folder}: {error.strerror or error}") from error
         check_writable(folder / "certificate.json")
-
-
-def _save(task: Task, outcome: Outcome, saved: Resumption) -> Record:
-    """Save the outcome unless that would lose a result. Return the record that stands for the instance."""
-    if outcome.is_users_fault:
-        raise UserCodeError(f"{outcome.reason} (at {label(task.instance)})")
-    earlier = saved.journal.records.get(identity(task.instance), {})
-    is_same = task.is_confirmed and outcome.digest in (None, task.saved_digest)
-    is_refining = is_same and "dim_V" in earlier and not task.known
-    warn = logging.getLogger(__name__).warning
-    if is_refining and not outcome.analysis:
-        warn("%s keeps its intervals: %s", label(earlier), printable(outcome.reason))
-        return earlier
-    folder = None if outcome.certificate is None else saved.folder
-    file = folder and certificate_file(folder, task.instance)
-    record = new_record(task, outcome, file.name if file else None)
-    is_cut_short = outcome.status in ("timeout", "crashed") and not outcome.analysis
-    if is_cut_short and "dim_V" in earlier and DIGEST not in earlier:
-        warn("%s keeps its saved row, which is not confirmed: %s", label(earlier), printable(outcome.reason))
-        return record
-    if is_refining:
-        record = narrowed(earlier, record)
-    elif is_same and task.known:
-        # The values were found earlier, with the options and the release of that time.
-        record |= {key: earlier[key] for key in ("options", "klp_exact") if key in earlier}
-    has_certificate = is_refining and "certificate" in earlier
-    # The certificate goes first, so that no line names a file that is not there.
-    if file and outcome.certificate and not (has_certificate and would_widen(file, outcome.certificate)):
-        with replacing(file) as stream:
-            stream.write(outcome.certificate)
-        sync_folder(file.parent)
-    saved.add(record)
-    return record
+    yield from tasks

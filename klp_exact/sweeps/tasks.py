@@ -1,13 +1,15 @@
-"""One instance of a sweep, the work that it asks for, and the interface of those who do it."""
+"""One instance of a sweep, the work that it asks for, and the processes of this machine that do it."""
 
 import importlib
-from collections.abc import Iterable, Iterator
+import os
+import threading
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
 from klp_exact._runtime import inside
-from klp_exact._runtime.worker import Worker
+from klp_exact._runtime.worker import INTERVAL, Worker
 from klp_exact.conditions.analysis import analyze
 from klp_exact.conditions.solver import Method
 from klp_exact.errors import KLPError, LimitError
@@ -15,7 +17,7 @@ from klp_exact.families import Family
 from klp_exact.families.base import BUILT_IN, defines
 from klp_exact.families.registry import named_family
 from klp_exact.families.user_code import UserCodeError, user_errors
-from klp_exact.sweeps.digests import instance_digest
+from klp_exact.sweeps.digests import Definition
 from klp_exact.sweeps.shipping import unpacked
 
 Status = Literal["ok", "limit", "timeout", "crashed", "error"]
@@ -26,12 +28,12 @@ _MAX_REASON = 1000
 class Task:
     """``instance`` holds the keys that identify it. ``known`` is an analysis that need not be made again.
 
-    ``family`` is the instance itself, a user's function as `packed` gives it, or None for a built-in name.
+    ``family`` is the instance itself, a built-in name, or a user's function as `packed` gives it.
     If it ``is_confirmed``, the journal has a row of this very family, whose digest is ``saved_digest``.
     """
 
     instance: dict[str, Any]
-    family: Family | bytes | None
+    family: Family | str | bytes
     method: Method
     budget: float
     timeout: float | None
@@ -57,14 +59,9 @@ class Outcome:
     digest: str | None = None
 
 
-class Executor(Protocol):
-    """Runs tasks somewhere. A fault of one task is its outcome; a fault of the executor is raised."""
-
-    def outcomes(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
-        """Each task once, in the order in which they end. A task is taken only when there is room for it."""
-
-    def close(self) -> None:
-        """Stop whatever still runs."""
+#: Each task once, in the order in which they end. A task is taken only when there is room for it. A fault of
+#: one task is its outcome, and any other is raised. Closing the generator stops whatever still runs.
+Outcomes = Generator[tuple[Task, Outcome], None, None]
 
 
 def failure(status: Status, reason: str, reached: Outcome) -> Outcome:
@@ -99,15 +96,11 @@ def collect(worker: Worker, task: Task) -> Outcome:
 
 
 def _built(task: Task) -> Family:
-    if isinstance(task.family, Family):
-        return task.family
-    if task.family is None:
-        return named_family(task.instance["family"], task.instance["parameters"])
     try:
-        function = unpacked(task.family)
+        source = unpacked(task.family) if isinstance(task.family, bytes) else task.family
     except (ImportError, AttributeError) as error:
         raise UserCodeError(f"a worker lacks what {task.instance['family']} uses: {error}") from error
-    return named_family(function, task.instance["parameters"])
+    return named_family(source, task.instance["parameters"])
 
 
 def perform(task: Task) -> Outcome:
@@ -120,7 +113,7 @@ def perform(task: Task) -> Outcome:
             family = _built(task)
             if task.needs_digest:
                 # It is taken here, so that it is of the very family that is analysed.
-                digest = instance_digest(family, task.method)
+                digest = Definition(family).instance_digest(task.method)
                 outcome = Outcome(analysis=task.known if digest == task.saved_digest else {}, digest=digest)
                 inside.keep(outcome)
             if not outcome.analysis:
@@ -140,3 +133,36 @@ def perform(task: Task) -> Outcome:
     except Exception as error:
         outcome = failure("error", f"{type(error).__name__}: {error}", outcome)
     return outcome
+
+
+def run_locally(tasks: Iterator[Task], jobs: int | None) -> Outcomes:
+    """On up to ``jobs`` workers; by default, one for each processor that this process may use."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    jobs = jobs or usable or 1
+    busy: dict[Worker, Task] = {}
+    bell = threading.Event()
+
+    def give(worker: Worker, task: Task) -> None:
+        busy[worker] = task
+        submit(worker, task)
+
+    try:
+        while True:
+            # Making a task may take a while, so results are looked for after each one.
+            if len(busy) < jobs and (following := next(tasks, None)):
+                give(Worker(bell=bell), following)
+            elif busy:
+                bell.wait(INTERVAL)
+            else:
+                return
+            bell.clear()
+            for worker in [worker for worker in busy if worker.is_done(0)]:
+                yield busy[worker], collect(worker, busy[worker])
+                if not worker.closed and (following := next(tasks, None)):
+                    give(worker, following)
+                else:
+                    worker.close()
+                    del busy[worker]
+    finally:
+        for worker in busy:
+            worker.close()

@@ -95,7 +95,9 @@ def test_an_analysis_outlives_a_certificate_that_fails(monkeypatch):
         raise LimitError("too large")
 
     monkeypatch.setattr("klp_exact.certificates.certification.certify", refuse)
-    outcome = tasks.perform(tasks.Task({"family": "oa"}, oa(2, 3, 1), "auto", 1, None, True))
+    outcome = tasks.perform(
+        tasks.Task({"family": "oa", "parameters": {}}, oa(2, 3, 1), "auto", 1, None, True)
+    )
     assert (outcome.status, outcome.reason) == ("limit", "no certificate: too large")
     assert outcome.analysis["dim_V"] == "4"
 

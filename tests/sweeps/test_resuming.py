@@ -14,7 +14,7 @@ from scipy import sparse
 from klp_exact import InputError, claim, custom, design, matrix, ooa, orbit, sweep
 from klp_exact.families import OOAFamily, grid
 from klp_exact.sweeps import instances, journal, running, tasks
-from klp_exact.sweeps.digests import _entries, instance_digest
+from klp_exact.sweeps.digests import Definition, _entries
 
 # Written by release 0.2.0 for `line`. Never change it: it stands for the files that users keep.
 V2 = (Path(__file__).parents[1] / "data" / "sweeps-v2" / "line.jsonl").read_bytes()
@@ -29,23 +29,15 @@ def line(n):
     return custom(range(n), {"1": lambda x: 1, "x": lambda x: x})
 
 
-class InProcess:
-    def __init__(self, jobs):
-        pass
-
-    def outcomes(self, waiting):
-        return ((task, tasks.perform(task)) for task in waiting)
-
-    def close(self):
-        pass
+def in_process(waiting, jobs):
+    return ((task, tasks.perform(task)) for task in waiting)
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """A sweep into out.csv that starts no process."""
-    monkeypatch.setattr(running, "LocalExecutor", InProcess)
+    monkeypatch.setattr(running, "run_locally", in_process)
     monkeypatch.setattr(running, "packed", lambda function: function)
-    monkeypatch.setattr(tasks, "unpacked", lambda function: function)
 
     def run(family, n=None, **options):
         return sweep(family, n and {"n": n}, output=tmp_path / "out.csv", **{"budget": 0} | options)
@@ -104,6 +96,17 @@ def test_a_subclass_is_not_the_built_in_family(run):
     assert counts == [1, 1, 0, 1]
 
 
+def test_the_digests_that_journals_hold_stay_the_same():
+    stored = [
+        (orbit({0, 1}, [lambda i: (i + 1) % 5], 5, basis=range(5)), "cfca8b843343ab54", "a885e7481455c526"),
+        (matrix([[1], [2]], symmetries=[[1, 0]]), "7b37c9a12fdcce97", "a6e2b7a040683432"),
+        (design(5, 3, 2), "4d6b81a4eafd94fe", "e75de6ad512452f3"),
+    ]
+    for family, of_instance, of_matrix in stored:
+        assert Definition(family).instance_digest("auto").startswith(of_instance)
+        assert Definition(family).matrix_digest().startswith(of_matrix)
+
+
 def test_each_part_of_a_family_counts():
     def scaled(factor):
         class Scaled(OOAFamily):
@@ -128,7 +131,7 @@ def test_each_part_of_a_family_counts():
             *(ooa(2, 3, 1, 1), Doubled(2, 3, 1, 1), Doubled(2, 500, 1, 1), scaled(2), scaled(3)),
         ]
 
-    first, second = ([instance_digest(family, "auto") for family in families()] for _ in range(2))
+    first, second = ([Definition(family).instance_digest("auto") for family in families()] for _ in range(2))
     assert first == second and len(set(first)) == len(first)
 
 

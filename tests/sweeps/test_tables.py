@@ -14,7 +14,7 @@ from klp_exact import InputError
 from klp_exact.sweeps import sweep
 from klp_exact.sweeps.notation import Latex
 from klp_exact.sweeps.records import Subject, existence_in
-from klp_exact.sweeps.tables import table_layout, write_table
+from klp_exact.sweeps.tables import Output
 
 V1 = (Path(__file__).parents[1] / "data" / "sweeps-v1" / "oa.jsonl").read_bytes()
 AWKWARD = 'Weiß & Erdős: 100% #1 {a_b} ^~\\input $x$ <"|"> [φ]* 中'
@@ -64,9 +64,7 @@ def test_a_parameter_keeps_its_column(tmp_path):
     record = json.loads(V1.splitlines()[1]) | {"parameters": {"repeats_from": 5}}
     subject = Subject("own", ("repeats_from",), {"name": "own"})
     for name, columns in (("out.csv", None), ("out.md", "repeats_from")):
-        write_table(
-            tmp_path / name, subject, [record], table_layout(tmp_path / name, subject, columns, False)
-        )
+        Output(tmp_path / name, subject, columns, False).write_table([record])
     assert (tmp_path / "out.csv").read_text().startswith("family,repeats_from,status")
     assert cells((tmp_path / "out.md").read_text(encoding="utf-8"))[2] == ["5"]
 
@@ -135,7 +133,7 @@ def hard_table(path, rows, columns=None):
             | {name: {"lower": str(big // 7), "upper": str(big)} for name in ("c3", "c4")}
         )
     subject = Subject(AWKWARD, ("block_size", "lam", "c1"), {"name": AWKWARD})
-    write_table(path, subject, records, table_layout(path, subject, columns, False))
+    Output(path, subject, columns, False).write_table(records)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
