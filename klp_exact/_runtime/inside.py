@@ -4,11 +4,12 @@ import os
 import pickle
 import signal
 import sys
+from contextlib import suppress
 from io import BufferedIOBase
 
-from klp_exact._runtime.descendants import adopt_orphans
 from klp_exact.errors import KLPError, LimitError
 
+_PR_SET_CHILD_SUBREAPER = 36
 #: Standard descriptors that now lead to the parent, each with the descriptor that has the user's file.
 diverted: dict[int, int] = {}
 _replies: BufferedIOBase | None = None
@@ -46,7 +47,7 @@ def serve(requests: str, replies: str, noise: str) -> None:
         _divert(_inherited(noise))
     else:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
-    adopt_orphans()
+    _adopt_orphans()
     if sys.platform != "win32":
         import resource
 
@@ -59,6 +60,15 @@ def serve(requests: str, replies: str, noise: str) -> None:
                 tell("value", call())
             except BaseException as error:
                 tell("error", _portable(error))
+
+
+def _adopt_orphans() -> None:
+    """On Linux, keep a process among our descendants after its parent ends, as with ``sh -c "job &"``."""
+    if sys.platform == "linux":
+        with suppress(ImportError, OSError, AttributeError, MemoryError):
+            import ctypes
+
+            ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
 
 
 def _inherited(number: str) -> int:

@@ -18,7 +18,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from klp_exact._runtime.descendants import kill_descendants
 from klp_exact._runtime.inside import open_null, receive, send
 from klp_exact.errors import LimitError
 
@@ -205,7 +204,7 @@ class Worker:
             return
         self.closed = True
         if (stopped or self._outcome is None or self._outcome[0] == "error") and self.is_alive:
-            kill_descendants(self.pid)
+            _kill_descendants(self.pid)
         for process in reversed(self._processes):
             process.kill()
         for process in self._processes:
@@ -228,6 +227,26 @@ class Worker:
             return "the computation was killed by signal 9, most likely by the system for lack of memory"
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         return f"the computation stopped inside a native library ({how})" + (text and f": {text[-200:]}")
+
+
+def _kill_descendants(pid: int) -> None:
+    """Leave the process suspended, so that it starts no more, and kill all that it has started.
+
+    A process group would not do: a worker must stay in the terminal's, to read from it and to feel Ctrl-Z.
+    """
+    # Short of memory, the caller must still get to kill the process itself.
+    with suppress(ImportError, OSError, MemoryError):
+        import psutil
+
+        with suppress(psutil.Error):
+            root = psutil.Process(pid)
+            root.suspend()
+            killed: set[psutil.Process] = set()
+            while found := set(root.children(recursive=True)) - killed:
+                for process in found:
+                    with suppress(psutil.Error):
+                        process.kill()
+                killed |= found
 
 
 def _thread(target: Callable[[int], None], descriptor: int) -> threading.Thread:

@@ -1,4 +1,4 @@
-"""Empty figures, and the colours that all pictures share."""
+"""Empty figures, and the colours and the refusal that all pictures share."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from functools import cache
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
+from klp_exact._support.digits import brief
 from klp_exact._support.extras import require
+from klp_exact.errors import LimitError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,15 +23,16 @@ def new_figure(width: float, height: float) -> Figure:
     return figure
 
 
-def powers_of_ten(axes: Any) -> None:
-    """Label axes whose x is an integer and whose y is a logarithm to base 10."""
-    from matplotlib.ticker import MaxNLocator
+def check_readable(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise LimitError(f"a picture of {brief(count)} {what} would be unreadable; the limit is {limit}")
 
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_formatter("$10^{{{x:.0f}}}$")
-    axes.grid(color="#e6e6e6")
-    axes.spines[["top", "right"]].set_visible(False)
+
+def sign_colours() -> dict[str, Any]:
+    """The settings that draw −1 in orange, 0 pale and 1 in blue."""
+    from matplotlib.colors import ListedColormap
+
+    return {"cmap": ListedColormap([ORANGE, PALE, BLUE]), "vmin": -1.5, "vmax": 1.5}
 
 
 @cache

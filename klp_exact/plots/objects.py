@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from klp_exact._support.digits import brief
-from klp_exact.errors import InputError, LimitError
+from klp_exact.errors import InputError
 from klp_exact.families import ProductFamily
 from klp_exact.families.products.ooa import as_array
-from klp_exact.plots.canvas import BLUE, GREY, ORANGE, PALE, new_figure
+from klp_exact.plots.canvas import BLUE, GREY, ORANGE, check_readable, new_figure, sign_colours
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,13 +36,13 @@ def hasse_diagram(
     ['··', '1·', '·1', '11']
     """
     _check_product(family)
-    _check_readable("coordinates", len(family.levels), MAX_COORDINATES)
-    _check_readable("members of F′", family.closed_forms().dim_V, MAX_ELEMENTS)
+    check_readable("coordinates", len(family.levels), MAX_COORDINATES)
+    check_readable("members of F′", family.closed_forms().dim_V, MAX_ELEMENTS)
     ranks: dict[int, list[tuple[tuple[int, int], ...]]] = {}
     for b in family.basis_functions():
         ranks.setdefault(len(b), []).append(b)
     widest = max(map(len, ranks.values()))
-    _check_readable("members of F′ of one rank", widest, MAX_RANK_WIDTH)
+    check_readable("members of F′ of one rank", widest, MAX_RANK_WIDTH)
 
     gamma = {} if decoder is None else family.gamma(decoder)
     signs = {b: gamma.get(family.padded_point(b), 0) for row in ranks.values() for b in row}
@@ -60,12 +59,11 @@ def hasse_diagram(
         (x0, y0), (x1, y1) = place[a], place[b]
         colour, thickness = ("black", 1.8) if signs[b] else (GREY, 0.8)
         axes.plot([x0, x1], [y0 + gap, y1 - gap], color=colour, linewidth=thickness)
+    angle = 90 if upright else 0
     for b, (x, y) in place.items():
         face, edge = _BOXES[signs[b] if gamma else 1]
         box = {"boxstyle": "round", "facecolor": face, "edgecolor": edge}
-        axes.text(
-            x, y, words[b], ha="center", va="center", family="monospace", bbox=box, rotation=90 * upright
-        )
+        axes.text(x, y, words[b], ha="center", va="center", family="monospace", bbox=box, rotation=angle)
     axes.set(xlim=(0, 1), ylim=(-0.5, len(ranks) - 0.5), xticks=[], yticks=list(ranks))
     axes.set(ylabel="size of the domain", title=f"The poset F′ of {_name(family)}")
     axes.spines[:].set_visible(False)
@@ -82,21 +80,18 @@ def heat_maps(family: ProductFamily) -> Figure:
     [[1, -1], [0, 1]]
     """
     _check_product(family)
-    _check_readable("points", family.size, MAX_DRAWN_POINTS)
+    check_readable("points", family.size, MAX_DRAWN_POINTS)
     points, basis = list(family.points()), list(family.basis_functions())
     decoders = [family.gamma(b) for b in basis]
     gamma = np.array([[decoder.get(x, 0) for decoder in decoders] for x in points])
 
     height = min(max(0.17 * len(points) + 1.9, 3.4), 7.4)
     figure = new_figure(min(max(0.36 * len(basis) + 2.5, 6.5), 12), height)
-    from matplotlib.colors import ListedColormap
-
-    colours = ListedColormap([ORANGE, PALE, BLUE])
     panels = figure.subplots(1, 2, sharey=True)
     for axes, title, values in zip(
         panels, (r"$\phi_b(x)$", r"$\gamma_b(x)$"), (family.basis_matrix().toarray(), gamma), strict=True
     ):
-        image = axes.imshow(values, cmap=colours, vmin=-1.5, vmax=1.5, aspect="auto", interpolation="nearest")
+        image = axes.imshow(values, aspect="auto", interpolation="nearest", **sign_colours())
         axes.set(title=title, xlabel="b in F′")
         if len(basis) <= _MAX_LABELLED:
             words = [_word(family, b) for b in basis]
@@ -125,8 +120,3 @@ def _name(family: ProductFamily) -> str:
 def _check_product(family: object) -> None:
     if not isinstance(family, ProductFamily):
         raise InputError(f"family must come from ooa, oa or product, found a {type(family).__name__}")
-
-
-def _check_readable(what: str, count: int, limit: int) -> None:
-    if count > limit:
-        raise LimitError(f"a picture of {brief(count)} {what} would be unreadable; the limit is {limit}")

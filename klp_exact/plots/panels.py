@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from klp_exact._support.arguments import integer
-from klp_exact.errors import InputError, LimitError
-from klp_exact.plots.canvas import BLUE, ORANGE, PALE, new_figure
+from klp_exact.errors import InputError
+from klp_exact.plots.canvas import check_readable, new_figure, sign_colours
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,17 +37,14 @@ def matrix_panels(*panels: Panel) -> Figure:
     widths = [matrix.shape[1] for matrix in matrices]
     height = max(len(matrix) for matrix in matrices)
     figure = new_figure(_CELL * sum(widths) + 1.1 * len(panels), _CELL * height + 1.6)
-    from matplotlib.colors import ListedColormap
-
-    colours = ListedColormap([ORANGE, PALE, BLUE])
     all_axes = figure.subplots(1, len(panels), width_ratios=widths, squeeze=False)[0]
     for axes, matrix, (title, _, rows, columns) in zip(all_axes, matrices, panels, strict=True):
-        axes.pcolormesh(np.sign(matrix), cmap=colours, vmin=-1.5, vmax=1.5, edgecolor="white", linewidth=1)
+        axes.pcolormesh(np.sign(matrix), edgecolor="white", linewidth=1, **sign_colours())
         for i, j in zip(*matrix.nonzero(), strict=True):
             entry = str(matrix[i, j]).replace("-", "−")
             axes.text(j + 0.5, i + 0.5, entry, ha="center", va="center", color="white", fontsize=9)
         style = {"family": "monospace", "fontsize": 9, "parse_math": False}
-        rotation = 90 * any(len(str(label)) > 3 for label in columns)
+        rotation = 90 if any(len(str(label)) > 3 for label in columns) else 0
         axes.set_xticks(np.arange(len(columns)) + 0.5, map(str, columns), rotation=rotation, **style)
         axes.set_yticks(np.arange(len(rows)) + 0.5, map(str, rows), **style)
         axes.set(title=title, aspect="equal", ylim=(len(rows), 0))
@@ -62,10 +59,7 @@ def _entries(panel: Panel) -> Any:
         shape = len(rows), len(columns)
     except (TypeError, ValueError):
         raise InputError("a panel must be (title, matrix, row labels, column labels)") from None
-    if max(shape) > MAX_SIDE:
-        raise LimitError(
-            f"a picture of {max(shape)} rows or columns would be unreadable; the limit is {MAX_SIDE}"
-        )
+    check_readable("rows or columns", max(shape), MAX_SIDE)
     table = np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=object)
     if table.shape != shape or not table.size:
         raise InputError(

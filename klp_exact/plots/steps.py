@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Protocol
 
 import networkx as nx
 
-from klp_exact.errors import InputError, LimitError
-from klp_exact.plots.canvas import GREY, new_figure
+from klp_exact.errors import InputError
+from klp_exact.plots.canvas import GREY, check_readable, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,8 +43,7 @@ def step_graph(report: HasSteps) -> Figure:
     if not callable(getattr(report, "graph", None)):
         raise InputError(f"report must come from lemmas, found a {type(report).__name__}")
     graph = report.graph()
-    if len(graph) > MAX_STEPS:
-        raise LimitError(f"a picture of {len(graph)} steps would be unreadable; the limit is {MAX_STEPS}")
+    check_readable("steps", len(graph), MAX_STEPS)
     statuses = {_label(graph, step): graph.nodes[step]["status"] for step in graph}
     starred = any(label.endswith("*") for label in statuses)
     graph = nx.relabel_nodes(graph, {step: _label(graph, step) for step in graph})
