@@ -2,15 +2,15 @@
 
 python benchmarks/main_job.py [TEXT]    # only the matrices whose names hold TEXT
 
-The columns are wall seconds of whole commands, on a matrix in a file. The aims are that ``--only`` and
-``claim`` take at most twice the time of ``smith``, and that ``analyze`` ends within 1.3 times its budget plus
-the time of ``--only``.
+The columns are processor seconds of whole commands, with their child processes, on a matrix in a file. The
+aims are that ``--only`` and ``claim`` take at most twice the time of ``smith``, and that ``analyze`` ends
+within 1.3 times its budget plus the time of ``--only``. A time that misses its aim is marked.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from matrices import MATRICES, named, symplectic_quadrangle
@@ -23,10 +23,15 @@ CASES = {name: MATRICES[name] for name in (*NAMES, "paley(401)")} | dict([named(
 
 
 def seconds(*words):
-    started = time.perf_counter()
+    before = os.times()
     command = [sys.executable, "-m", "klp_exact", *map(str, words)]
-    subprocess.run(command, check=True, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - started
+    subprocess.run(command, check=True, env=ENVIRONMENT, capture_output=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def cell(value, aim):
+    return f"{value:.2f}" if value <= aim else f"{value:.2f} (aim {aim:.2f})"
 
 
 def main(text=""):
@@ -43,7 +48,9 @@ def main(text=""):
                 seconds("claim", "matrix", path, "dim_V > 0 and c1 > 0"),
                 *(seconds("analyze", "matrix", path, "--budget", budget) for budget in BUDGETS),
             ]
-            print(f"| {name} | " + " | ".join(f"{value:.2f}" for value in times) + " |", flush=True)
+            smith, lattice = times[:2]
+            aims = [smith, 2 * smith, 2 * smith, *(1.3 * budget + lattice for budget in BUDGETS)]
+            print(f"| {name} | " + " | ".join(map(cell, times, aims)) + " |", flush=True)
 
 
 if __name__ == "__main__":

@@ -29,6 +29,9 @@ _GLANCE = 2000
 _OVERDRAFT, _LEAST_OVERDRAFT = 0.25, 5e5
 #: The same for the work that a search may do after its last gain.
 _PATIENCE, _LEAST_PATIENCE = 0.2, 1.5e6
+#: With all its overdrafts, the work stays within this many budgets, less the microseconds that the searches'
+#: libraries take to load. A budget that is smaller than `_LEAST_TOTAL` may be overdrawn up to that.
+_TOTAL, _LOADING, _LEAST_TOTAL = 1.3, 3e5, 1e6
 _LONGEST_CAP = 1e9
 
 
@@ -71,6 +74,10 @@ class Budget(Allowance):
         self.overdraft = max(_OVERDRAFT * self.left, _LEAST_OVERDRAFT)
         #: A search that has gained nothing for this many microseconds ends.
         self.patience = max(_PATIENCE * self.left, _LEAST_PATIENCE)
+        #: What is left for all overdrafts together.
+        self._credit = max(_TOTAL * self.left - _LOADING, _LEAST_TOTAL) - self.left
+        #: While a share is open, the value of `spent` at which the budget and the credit are both gone.
+        self._ceiling = 0.0
         self._next_glance = 0.0
         self._clock_left = _SLACK * seconds + _GRACE
         #: While a share is open, the processor time at which the backstop falls.
@@ -114,18 +121,20 @@ class Budget(Allowance):
     def share(self, fraction: float = 1.0, *, at_least: float = 0.0) -> Iterator[None]:
         """A block that may use this part of what is left, and ends quietly when that is spent.
 
-        It gets ``at_least`` microseconds, so that a small instance is served whatever the budget.
+        It gets ``at_least`` microseconds, so that a small instance is served whatever the budget, as long as
+        the credit for overdrafts lasts.
         """
-        starts_clock = self._deadline is None
-        if starts_clock:
+        left, spent, is_outermost = self.left, self.spent, self._deadline is None
+        if is_outermost:
             self._deadline = time.thread_time() + self._clock_left
-        left, spent = self.left, self.spent
-        self.left = max(fraction * left, at_least)
+            self._ceiling = spent + left + self._credit
+        self.left = max(fraction * left, min(at_least, self._ceiling - spent))
         try:
             yield
         except OutOfWork:
             pass
         finally:
             self.left = max(0.0, left - (self.spent - spent))
-            if starts_clock and self._deadline is not None:
+            if is_outermost and self._deadline is not None:
+                self._credit = max(0.0, min(self._credit, self._ceiling - self.spent))
                 self._clock_left, self._deadline = self._deadline - time.thread_time(), None

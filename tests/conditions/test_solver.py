@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -47,6 +49,18 @@ def test_the_lattice_needs_no_search(method, no_searches):
     assert (result.dim_V, result.smith, result.c1) == (21, {1: 15, 2: 5, 6: 1}, 7)
     assert (result.c3, result.existence, result.why_no_c4, [*result.conditions]) == (None, None, None, ["C1"])
     assert claim(design(7, 3, 2), "c1 == 7 and smith_max == 6 and dim_V_perp == 14", method=method)
+
+
+def test_the_lattice_loads_no_search():
+    script = """
+import sys
+from klp_exact import analyze, claim, matrix
+family = matrix([[1, 0], [1, 2], [1, 5]])
+assert analyze(family, only="dim_V,smith,c1").c1 == 3 and claim(family, "dim_V == 2")
+assert not {"scipy.linalg", "igraph", "klp_exact.search.moves"} & set(sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", script], text=True, capture_output=True)
+    assert done.returncode == 0, done.stderr
 
 
 def test_the_order_of_the_questions_does_not_change_the_bounds():

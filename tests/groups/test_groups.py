@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from itertools import islice
 from random import Random
 
@@ -48,3 +50,23 @@ def test_the_group_of_a_pentagon(directed, order):
     graph = Graph(np.zeros(5, dtype=int), np.array([[i, (i + 1) % 5] for i in range(5)]), directed)
     assert graph.order() == order
     assert PermutationGroup([Permutation(g.tolist()) for g in graph.automorphisms(5)]).order() == order
+
+
+LATER_IMPORT = """
+import sys
+import numpy as np
+from klp_exact.groups.graphs import Graph
+triangle = Graph(np.zeros(3, dtype=int), np.array([[0, 1], [1, 2], [2, 0]]))
+assert triangle.order() == 3
+assert not {"matplotlib", "igraph.drawing", "scipy"} & set(sys.modules)
+import igraph
+assert igraph.Graph.Ring(5).count_automorphisms() == 10
+assert igraph.split_join_distance([0, 0, 1], [0, 1, 1]) == (1, 1)
+assert triangle.order() == 3
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there igraph is loaded whole")
+def test_bliss_is_loaded_alone_and_igraph_still_works():
+    done = subprocess.run([sys.executable, "-c", LATER_IMPORT], text=True, capture_output=True)
+    assert done.returncode == 0, done.stderr

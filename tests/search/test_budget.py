@@ -1,6 +1,7 @@
 """A budget counts work. Its clock, which these tests move, is only a backstop."""
 
 import time
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -33,10 +34,22 @@ def test_the_clock_stops_a_search_whose_cost_was_misjudged(monkeypatch):
 
 
 def test_an_overdraft_is_charged_to_later_searches():
-    budget = Budget(1)
-    with budget.share(0.1, at_least=2e6):
-        budget.spend(1.5e6)
-    assert (budget.spent, budget.left) == (1.5e6, 0)
+    budget = Budget(10)
+    with budget.share(0.1, at_least=12e6):
+        budget.spend(11e6)
+    assert (budget.spent, budget.left) == (11e6, 0)
+
+
+@pytest.mark.parametrize(("seconds", "total"), [(0, 1), (0.4, 1), (1, 1), (2, 2.3), (10, 12.7)])
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_overdrafts_have_a_common_bound(seconds, total, is_nested):
+    budget = Budget(seconds)
+    with budget.share() if is_nested else nullcontext():
+        for _ in range(20):
+            with budget.share(0.5, at_least=budget.overdraft):
+                while True:
+                    budget.spend(10_000)
+    assert budget.spent == pytest.approx(total * 1e6, abs=10_000)
 
 
 def test_an_allowance_ends_quietly_or_with_its_refusal():
