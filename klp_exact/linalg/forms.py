@@ -13,7 +13,6 @@ from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Report, Table
 from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense
-from klp_exact.linalg.core import splitting_rows
 from klp_exact.linalg.hermite import HermiteBasis, hermite_rows, is_tame
 from klp_exact.linalg.kernels import unimodular_transform
 from klp_exact.linalg.matrices import MatrixLike, as_block
@@ -101,8 +100,12 @@ def hermite_form_with_transform(matrix: MatrixLike) -> tuple[fmpz_mat, fmpz_mat]
     >>> H.tolist(), U * fmpz_mat([[2, 4], [3, 6]]) == H
     ([[1, 2], [0, 0]], True)
     """
-    H, U = _hermite_with_transform(as_block(matrix))
-    return blocks.to_flint(H), blocks.to_flint(U)
+    block = as_block(matrix)
+    rows, columns = block.shape
+    blocks.check_dense_size(rows, rows)
+    form, U = _form_and_transform(block)
+    zeros = np.zeros((rows - len(form), columns), dtype=np.int64)
+    return blocks.to_flint(blocks.stack([form, zeros])), blocks.to_flint(U)
 
 
 def smith_form_with_transforms(matrix: MatrixLike) -> tuple[fmpz_mat, fmpz_mat, fmpz_mat]:
@@ -128,12 +131,13 @@ def hermite_block(block: Block, reduction: Reduction) -> Dense:
         return modular_hermite(block, reduction.rank, lambda tall: Reduction(tall).smith())
     if reduction.is_mostly_core:
         return HermiteBasis.of(block).rows
+    width = block.shape[1]
+    if reduction.rank == width and max(reduction.smith(), default=1) < SMALL:
+        return full_rank_hermite(reduction.basis(), reduction.smith())
     units = [stage for stage in reduction.stages if stage.scale == 1]
-    count, width = sum(len(stage.pivots.rows) for stage in units), block.shape[1]
+    count = sum(len(stage.pivots.rows) for stage in units)
     if not reduction.has_core or 4 * count < 3 * width:
-        return reduction.hermite()
-    if reduction.rank == width and max(reduction.smith()) < SMALL:
-        return reduction.hermite()
+        return hermite_rows(reduction.basis())
     # The ±1 pivots map the space onto a few columns, and the lattice is the preimage of what is left there.
     images = blocks.identity(width)
     for stage in units:
@@ -142,14 +146,10 @@ def hermite_block(block: Block, reduction: Reduction) -> Dense:
     return preimage_hermite(blocks.dense(images), blocks.dense(blocks.narrow(lattice)), hermite_rows)
 
 
-def _hermite_with_transform(block: Block) -> tuple[Block, Block]:
-    rows, columns = block.shape
-    blocks.check_dense_size(rows, rows)
+def _form_and_transform(block: Block) -> tuple[Dense, Block]:
     reduction = Reduction(block)
     form = hermite_block(block, reduction)
-    transform = unimodular_transform(block, form, reduction)
-    zeros = np.zeros((rows - len(form), columns), dtype=np.int64)
-    return blocks.compact(blocks.stack([form, zeros])), transform
+    return form, unimodular_transform(block, form, reduction)
 
 
 def smith_blocks(block: Block) -> tuple[Block, Block, Block]:
@@ -173,10 +173,9 @@ def _diagonalize(block: Block) -> tuple[list[int], Block, Block]:
     null: tuple[list[Block], list[Block]] = [], []
     side = 0
     while True:
-        reduction = Reduction(block)
-        form = hermite_block(block, reduction)
-        rows = blocks.multiply(unimodular_transform(block, form, reduction), active[side])
-        columns, splits = leading_columns(form), splitting_rows(form)
+        form, transform = _form_and_transform(block)
+        rows = blocks.multiply(transform, active[side])
+        columns, splits = leading_columns(form), _splitting_rows(form)
         done, kept = np.flatnonzero(splits), np.flatnonzero(~splits)
         pivots, free = form[done, columns[done]], np.delete(np.arange(form.shape[1]), columns[done])
         diagonal += pivots.tolist()
@@ -190,6 +189,14 @@ def _diagonalize(block: Block) -> tuple[list[int], Block, Block]:
             U, V = (blocks.stack([*finished[k], active[k], *null[k]]) for k in (0, 1))
             return diagonal, U, V
         block = blocks.transpose(form[kept][:, free])
+
+
+def _splitting_rows(form: Dense) -> Dense:
+    """Whether each pivot is alone in its column and divides its row, so that column operations isolate it."""
+    columns = leading_columns(form)
+    pivots = form[np.arange(len(form)), columns]
+    alone = np.count_nonzero(form[:, columns], axis=0) == 1
+    return np.asarray(alone & (blocks.row_counts(form % pivots[:, None]) == 0))
 
 
 def _chain_diagonal(diagonal: list[int], left: list[dict[int, int]], right: list[dict[int, int]]) -> None:

@@ -149,7 +149,20 @@ class HermiteBasis:
         spanned = blocks.multiply(numerators, self.rows[:, others])
         return numerators, denominator, blocks.subtract(blocks.scale(matrix[:, others], denominator), spanned)
 
-    def contains(self, matrix: Block) -> Dense:
-        """For each row, whether it is in the lattice."""
+    def contains(self, matrix: Block, scale: int = 1) -> Dense:
+        """For each row, whether it is in ``scale`` times the lattice."""
         numerators, denominator, residue = self.coordinates(matrix)
-        return np.asarray(blocks.divides_rows(denominator, numerators) & (blocks.row_counts(residue) == 0))
+        is_whole = blocks.divides_rows(denominator * scale, numerators)
+        return np.asarray(is_whole & (blocks.row_counts(residue) == 0))
+
+
+def saturation(rows: Dense) -> Dense:
+    """A basis of the integer vectors in the span of independent rows.
+
+    It is the coordinates of the columns in a basis of the lattice that the columns span.
+    """
+    if not len(rows):
+        return rows
+    columns = blocks.transpose(rows)
+    numerators, denominator, _ = HermiteBasis.of(columns).coordinates(columns)
+    return np.asarray(blocks.divide(numerators.T, denominator))

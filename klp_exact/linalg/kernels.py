@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from klp_exact.linalg import blocks, core, native
+from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.modular import leading_columns
 from klp_exact.linalg.reduction import Reduction
+from klp_exact.linalg.relations import add_units, relations, shortened, solve_through_square
 from klp_exact.linalg.solving import first_rows, growing_order, solve_rows
-from klp_exact.linalg.square import add_units, solve_through_square
 
 # Up to this many rows, eliminating columns is quick whatever the shape, and small bases come out shorter.
 _FEW_ROWS = 64
@@ -35,7 +35,7 @@ def left_kernel(matrix: Block) -> Block:
     if 4 * size <= 5 * width and not reduction.is_mostly_core:
         return Reduction(blocks.transpose(matrix)).kernel()
     order = _good_order(matrix)
-    return blocks.spread_columns(core.shortened(core.relations(matrix[order])), order, size)
+    return blocks.spread_columns(shortened(relations(matrix[order])), order, size)
 
 
 def fitted_to_words(basis: Block) -> Block:
@@ -68,9 +68,9 @@ def solve_row(matrix: Block, target: Dense) -> Block | None:
     if not reduction.has_core or 4 * matrix.shape[0] > 5 * matrix.shape[1]:
         return solve_rows(matrix, target, reduction)
     # A solution is a relation among the rows and the target in which the target has weight -1.
-    relations = left_kernel(blocks.stack([matrix, target]))
-    weights = solve_rows(relations[:, -1:], np.array([[-1]]))
-    return None if weights is None else blocks.multiply(weights, relations[:, :-1])
+    basis = left_kernel(blocks.stack([matrix, target]))
+    weights = solve_rows(basis[:, -1:], np.array([[-1]]))
+    return None if weights is None else blocks.multiply(weights, basis[:, :-1])
 
 
 def unimodular_transform(matrix: Block, form: Dense, reduction: Reduction) -> Block:
@@ -86,7 +86,7 @@ def unimodular_transform(matrix: Block, form: Dense, reduction: Reduction) -> Bl
         square = first_rows(tall[order], len(form))
         order = np.append(order[square], np.delete(order, square))
     preimages, kernel = solve_through_square(tall[order], form[:, columns])
-    kernel = core.shortened(kernel) if size <= _FEW_ROWS // 2 else kernel
+    kernel = shortened(kernel) if size <= _FEW_ROWS // 2 else kernel
     return blocks.spread_columns(blocks.stack([preimages, kernel]), order, size)
 
 
@@ -103,5 +103,5 @@ def _over_generators(matrix: Block, reduction: Reduction) -> Block:
     vectors = add_units(vectors, np.arange(len(others)), others)
     if len(generators) == reduction.rank:
         return vectors
-    among = core.shortened(core.relations(matrix[generators][:, reduction.pivot_columns()]))
+    among = shortened(relations(matrix[generators][:, reduction.pivot_columns()]))
     return blocks.stack([blocks.spread_columns(among, generators, size), vectors])

@@ -12,9 +12,10 @@ from flint import fmpz_mat
 from scipy import sparse
 
 from klp_exact.errors import InputError, LimitError
-from klp_exact.linalg import blocks, core
+from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block
 from klp_exact.linalg.forms import hermite_block
+from klp_exact.linalg.hermite import saturation
 from klp_exact.linalg.kernels import fitted_to_words, left_kernel, solve_row
 from klp_exact.linalg.matrices import MatrixLike, VectorLike, as_block, as_scaled_vector
 from klp_exact.linalg.reduction import Reduction
@@ -122,7 +123,7 @@ class Lattice:
             return Lattice(self._reduction.saturation())
         # Independent generators have far shorter entries than a Hermite form.
         rows = first_rows(self._generators, self.rank)
-        return Lattice(core.saturation(blocks.dense(self._generators[rows])))
+        return Lattice(saturation(blocks.dense(self._generators[rows])))
 
     def order(self, vector: VectorLike) -> int | None:
         """The least k ≥ 1 with k·vector in the lattice, or None for a vector outside the rational span."""

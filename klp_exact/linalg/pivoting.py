@@ -42,12 +42,20 @@ class Stage:
 
 
 class Pivoting:
-    """The ``stages`` and the ``core`` they leave, divided by ``scale``. `Reduction` explains the options.
+    """The ``stages`` of ``matrix`` and the ``core`` they leave, divided by ``scale``.
 
     ``rows`` and ``columns`` are the core's numbers in the input. ``used`` marks the rows of the stages.
+
+    With ``exhaustive``, pivoting goes on however the entries grow, for a caller who gains if no core is left.
+    With ``may_transpose``, only the rank and the Smith form describe ``matrix`` if ``is_transposed``.
+    The last ``recorded`` columns take part in every row operation, but are never divided and never pivots.
+    With an identity matrix there, they record the operations, for `Reduction.combinations` alone.
     """
 
-    def __init__(self, matrix: Block, *, recorded: int, exhaustive: bool, may_transpose: bool) -> None:
+    def __init__(
+        self, matrix: Block, *, exhaustive: bool = False, may_transpose: bool = False, recorded: int = 0
+    ) -> None:
+        self.matrix = matrix
         self._start(blocks.compact(matrix))
         self.recorded = recorded
         self.stages: list[Stage] = []
@@ -57,7 +65,7 @@ class Pivoting:
         self._triangular_pays, self._took_wide_triangle = True, False
         if not self._drop_zero_rows() or self._looks_random():
             return
-        if exhaustive:
+        if exhaustive or recorded:
             self._exhaust()
         else:
             self._reduce_while_short()
@@ -116,11 +124,11 @@ class Pivoting:
         content = blocks.content(self._live_part())
         if content == 1:
             return False
-        self.core = self.divide_live(self.core, content)
+        self.core = self._divide_live(self.core, content)
         self.scale *= content
         return True
 
-    def divide_live(self, block: Block, divisor: int) -> Block:
+    def _divide_live(self, block: Block, divisor: int) -> Block:
         if divisor == 1 or not self.recorded:
             return blocks.divide(block, divisor)
         return blocks.stack(

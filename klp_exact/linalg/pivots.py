@@ -14,10 +14,10 @@ from math import isqrt
 import numpy as np
 from scipy import sparse
 
+from klp_exact._runtime.limits import enforce
 from klp_exact._support.float_products import float_product
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.linalg.large_core.wide_triangle import solve_by_depth
 
 #: Entries below this size can be multiplied and added in int64.
 SMALL = 2**30
@@ -25,6 +25,7 @@ SMALL = 2**30
 _GROWTH = 16
 _WORKSPACE = 30_000_000
 _LONG_WORKSPACE = 3_000_000
+_SPARSE_WORKSPACE = 40_000_000
 _CACHED_ENTRIES = 2**17
 _TIME_BITS = 36
 # A round of Markowitz pivots considers this share of the rows, and any within twice the least cost.
@@ -248,6 +249,55 @@ def _substitute(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
     count = int(too_large.argmax()) if too_large.any() else len(rows)
     pivots = _pivots(rows[:count], columns[:count], rest[:count], touched, matrix.shape[1])
     return replace(pivots, is_cut=count < len(rows))
+
+
+def solve_by_depth(chosen: Block, columns: Indices, limit: int) -> tuple[Indices, Block] | None:
+    """An order of the rows, and what is outside ``columns`` once those are the identity in that order.
+
+    Row i of ``chosen`` has a ±1 in ``columns[i]`` and 0 in the later ones. The result is None if an
+    entry passes ``limit``, or if the solution does not stay sparse.
+
+    The depth of a pivot is the length of the longest chain of pivots that it depends on. Pivots of one depth
+    do not depend on one another, so one sparse product solves them all. The triangle of a boundary matrix has
+    tens of thousands of pivots, but only some dozens or hundreds of depths, and its solution stays sparse.
+    """
+    depths = _depths(chosen, columns)
+    order = np.argsort(depths, kind="stable")
+    chosen, columns = chosen[order], columns[order]
+    triangle = chosen[:, columns]
+    signs = sparse.diags_array(triangle.diagonal(), dtype=np.int64, format="csr")
+    earlier = signs @ triangle - blocks.identity(len(order))
+    given = signs @ chosen[:, np.delete(np.arange(chosen.shape[1]), columns)]
+    # With entries within the limit, no sum in the next product leaves a word.
+    limit = min(limit, (blocks.WORD - 1) // int(blocks.row_norms(chosen).max()))
+    # The solution grows in place: stacking it again at every depth would be quadratic.
+    values, places = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int32)
+    starts, count = np.zeros(len(order) + 1, dtype=np.int32), 0
+
+    def solved() -> Block:
+        size, width = starts[count], given.shape[1]
+        return sparse.csr_array((values[:size], places[:size], starts[: count + 1]), shape=(count, width))
+
+    for stop in np.cumsum(np.bincount(depths)).tolist():
+        enforce()
+        step, size = earlier[count:stop, :count], int(starts[count])
+        if size + int(np.diff(starts[: count + 1])[step.indices].sum()) > _SPARSE_WORKSPACE:
+            return None
+        new = given[count:stop] - step @ solved()
+        if blocks.largest(new) > limit:
+            return None
+        if (end := size + new.nnz) > len(values):
+            values, places = np.pad(values, (0, end)), np.pad(places, (0, end))
+        values[size:end], places[size:end] = new.data, new.indices
+        starts[count : stop + 1], count = size + new.indptr, stop
+    return order, solved()
+
+
+def _depths(chosen: Block, columns: Indices) -> Indices:
+    depth, starts = np.full(chosen.shape[1], -1), chosen.indptr.tolist()
+    for column, start, stop in zip(columns.tolist(), starts, starts[1:], strict=False):
+        depth[column] = 1 + depth.take(chosen.indices[start:stop]).max()
+    return depth[columns]
 
 
 def eliminated_pivots(matrix: Block, live: int) -> Pivots:

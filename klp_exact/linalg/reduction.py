@@ -12,14 +12,13 @@ from math import gcd, lcm, prod
 
 import numpy as np
 
-from klp_exact.linalg import blocks, core, native
+from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.linalg.hermite import HermiteBasis, hermite_rows
+from klp_exact.linalg.hermite import HermiteBasis, saturation
 from klp_exact.linalg.large_core import large_rank, large_smith
 from klp_exact.linalg.large_core.elimination import coprime_part, early_rows, factors_dividing
-from klp_exact.linalg.modular import full_rank_hermite
 from klp_exact.linalg.pivoting import WIDE, Pivoting
-from klp_exact.linalg.pivots import SMALL
+from klp_exact.linalg.relations import orthogonal_basis
 
 # Up to this side, a Hermite form of the core is quicker than the modular route.
 _HERMITE_SIDE = 96
@@ -27,29 +26,12 @@ _HERMITE_SIDE = 96
 _FLINT_SIDE = 32
 
 
-class Reduction:
-    """The lattice of the rows of ``matrix``.
-
-    With ``exhaustive``, pivoting goes on however the entries grow, for a caller who gains if no core is left.
-    With ``may_transpose``, only `rank` and `smith` describe ``matrix`` once ``is_transposed`` is true.
-    The last ``recorded`` columns take part in every row operation, but are never divided and never pivots.
-    With an identity matrix there, they record the operations, for `combinations` alone.
-    """
-
-    def __init__(
-        self, matrix: Block, *, exhaustive: bool = False, may_transpose: bool = False, recorded: int = 0
-    ) -> None:
-        self._matrix = matrix
-        self.width: int = matrix.shape[1]
-        self._pivoting = done = Pivoting(
-            matrix, recorded=recorded, exhaustive=exhaustive or recorded > 0, may_transpose=may_transpose
-        )
-        self.stages, self.is_transposed = done.stages, done.is_transposed
-        self._left, self._columns, self._scale = done.core, done.columns, done.scale
+class Reduction(Pivoting):
+    """The lattice of the rows of a matrix: what its stages and its core say of it."""
 
     @cached_property
-    def _core(self) -> HermiteBasis:
-        return HermiteBasis.of(self._left)
+    def _core_form(self) -> HermiteBasis:
+        return HermiteBasis.of(self.core)
 
     @property
     def _staged_rank(self) -> int:
@@ -61,74 +43,78 @@ class Reduction:
 
     def _core_rank(self) -> int:
         rows, columns = self.core_shape
-        if "_core" in vars(self) or not rows:
-            return len(self._core.rows)
+        if "_core_form" in vars(self) or not rows:
+            return len(self._core_form.rows)
         if "_core_factors" in vars(self):
             return len(self._core_factors)
         if min(rows, columns) > _FLINT_SIDE:
-            return large_rank(self._left, self._matrix)
-        return native.rank(self._left) if rows <= 2 * columns else len(self._core.rows)
+            return large_rank(self.core, self.matrix)
+        return native.rank(self.core) if rows <= 2 * columns else len(self._core_form.rows)
 
     @property
     def has_large_core(self) -> bool:
         """Whether `generators`, `basis`, `contains` and the like would wait for a slow Hermite form."""
-        return min(self.core_shape) > _HERMITE_SIDE
+        return self.side > _HERMITE_SIDE
 
     @property
     def has_core(self) -> bool:
-        return bool(len(self._pivoting.rows))
+        return bool(len(self.rows))
 
     @property
     def core_shape(self) -> tuple[int, int]:
-        return len(self._pivoting.rows), len(self._columns)
+        return len(self.rows), len(self.columns)
 
     @property
     def is_mostly_core(self) -> bool:
         """Whether the pivots did little but inflate the entries, as in a dense random matrix."""
-        return bool(4 * self._staged_rank < min(self._left.shape))
+        return bool(4 * self._staged_rank < self.side)
 
     def generators(self) -> Indices:
         """Rows of the input that generate the whole lattice; seldom many more than its rank."""
-        return np.union1d(np.flatnonzero(self._pivoting.used), self._pivoting.rows[self._core.generators])
+        return np.union1d(np.flatnonzero(self.used), self.rows[self._core_form.generators])
 
     def spanning_rows(self) -> Indices:
         """Rows of the input that span the lattice over the rationals; seldom many more than its rank."""
         if not self.has_large_core:
             return self.generators()
-        in_core = early_rows(self._left, self.rank - self._staged_rank)
-        return np.union1d(np.flatnonzero(self._pivoting.used), self._pivoting.rows[in_core])
+        in_core = early_rows(self.core, self.rank - self._staged_rank)
+        return np.union1d(np.flatnonzero(self.used), self.rows[in_core])
 
     def pivot_columns(self) -> Indices:
         """Columns of the input that are a basis of its column space."""
         staged = [stage.columns[stage.pivots.columns] for stage in self.stages]
         if self.has_large_core:
-            in_core = early_rows(blocks.transpose(self._left), self.rank - self._staged_rank)
+            in_core = early_rows(blocks.transpose(self.core), self.rank - self._staged_rank)
         else:
-            in_core = self._core.columns
-        return np.concatenate([*staged, self._columns[in_core]])
+            in_core = self._core_form.columns
+        return np.concatenate([*staged, self.columns[in_core]])
 
     def smith(self) -> dict[int, int]:
         """Each non-zero invariant factor, in increasing order, with its multiplicity."""
         factors: Counter[int] = Counter()
         for stage in self.stages:
             factors[stage.scale] += len(stage.pivots.rows)
-        factors.update(self._scale * factor for factor in self._core_factors)
+        factors.update(self.scale * factor for factor in self._core_factors)
         return dict(sorted(factors.items()))
 
     @cached_property
     def _core_factors(self) -> list[int]:
-        if min(self.core_shape) > _FLINT_SIDE:
-            return list(Counter(large_smith(self._left, self._matrix)).elements())
-        return core.invariant_factors(self._core.rows)
+        if self.side > _FLINT_SIDE:
+            return list(Counter(large_smith(self.core, self.matrix)).elements())
+        # A tall core has few rows in its Hermite form; a wide one would only get long entries from it.
+        rows = self._core_form.rows if len(self.columns) <= _FLINT_SIDE else self.core
+        if native.is_small(rows):
+            return native.small_factors(rows)
+        return list(Counter(large_smith(rows)).elements())
 
     def basis(self) -> Block:
         """A basis of the lattice."""
-        scales = [*(stage.scale for stage in self.stages), self._scale]
-        return blocks.stack(list(map(blocks.scale, self._unscaled_rows(self._core.rows), scales)))
+        scales = [*(stage.scale for stage in self.stages), self.scale]
+        return blocks.stack(list(map(blocks.scale, self._unscaled_rows(self._core_form.rows), scales)))
 
     def saturation(self) -> Block:
         """A basis of the integer vectors in the rational span of the lattice."""
-        return blocks.stack(self._unscaled_rows(core.saturation(self._core.rows)))
+        return blocks.stack(self._unscaled_rows(saturation(self._core_form.rows)))
 
     def _unscaled_rows(self, core_rows: Dense) -> list[Block]:
         pieces = []
@@ -136,18 +122,12 @@ class Reduction:
             pivots = stage.pivots
             rows = blocks.stack([blocks.identity(len(pivots.rows)), pivots.rest], axis=1)
             places = stage.columns[np.concatenate([pivots.columns, pivots.free])]
-            pieces.append(blocks.spread_columns(rows, places, self.width))
-        return [*pieces, blocks.spread_columns(core_rows, self._columns, self.width)]
-
-    def hermite(self) -> Dense:
-        """The non-zero rows of the Hermite form."""
-        if self.rank == self.width and max(self.smith(), default=1) < SMALL:
-            return full_rank_hermite(self.basis(), self.smith())
-        return hermite_rows(self.basis())
+            pieces.append(blocks.spread_columns(rows, places, self.matrix.shape[1]))
+        return [*pieces, blocks.spread_columns(core_rows, self.columns, self.matrix.shape[1])]
 
     def kernel(self) -> Block:
         """A basis, as rows, of all integer vectors that are orthogonal to the lattice."""
-        vectors = core.kernel(self._left) if self.has_core else blocks.identity(len(self._columns))
+        vectors = orthogonal_basis(self.core) if self.has_core else blocks.identity(len(self.columns))
         for stage in reversed(self.stages):
             pivots = stage.pivots
             forced = -blocks.multiply(vectors, blocks.transpose(pivots.rest))
@@ -174,9 +154,7 @@ class Reduction:
             matrix = stage.pivots.clear(matrix)
         if not self.has_core:
             return np.asarray(inside & (blocks.row_counts(matrix) == 0))
-        numerators, denominator, residue = self._core.coordinates(matrix)
-        inside &= blocks.divides_rows(denominator * self._scale, numerators)
-        return np.asarray(inside & (blocks.row_counts(residue) == 0))
+        return np.asarray(inside & self._core_form.contains(matrix, self.scale))
 
     def order(self, numerators: Dense, denominator: int, *, dividing: int = 0) -> int | None:
         """The least k ≥ 1 with k times the row ``numerators / denominator`` in the lattice, or None.
@@ -189,13 +167,13 @@ class Reduction:
             coordinates.append(Fraction(content, stage.scale * denominator))
             numerators = blocks.dense(stage.pivots.clear(numerators))
         if self.has_large_core:
-            last = self._order_by_index(numerators, self._scale * denominator, dividing)
+            last = self._order_by_index(numerators, self.scale * denominator, dividing)
         else:
-            last = self._order_by_coordinates(numerators, self._scale * denominator)
+            last = self._order_by_coordinates(numerators, self.scale * denominator)
         return last and lcm(last, *(value.denominator for value in coordinates))
 
     def _order_by_coordinates(self, numerators: Dense, denominator: int) -> int | None:
-        coordinates, divisor, residue = self._core.coordinates(numerators)
+        coordinates, divisor, residue = self._core_form.coordinates(numerators)
         if blocks.largest(residue):
             return None
         return divisor * denominator // gcd(divisor * denominator, *coordinates[0].tolist())
@@ -204,7 +182,7 @@ class Reduction:
         """The order of an integer vector is the index of the lattice in the one that the vector enlarges."""
         common = gcd(denominator, *numerators[0].tolist())
         factors, denominator = self._core_factors, denominator // common
-        enlarged = blocks.stack([blocks.dense(self._left), blocks.divide(numerators, common)])
+        enlarged = blocks.stack([blocks.dense(self.core), blocks.divide(numerators, common)])
         if not dividing and len(factors) < enlarged.shape[1] and large_rank(enlarged) > len(factors):
             return None
         # The enlarged lattice has the same span, so its factors divide the last of ours. They can differ
@@ -217,12 +195,11 @@ class Reduction:
         """The recorded columns of a lattice vector for each row of ``targets``; None if a core is left."""
         if self.has_core:
             return None
-        pivoting = self._pivoting
-        zeros = blocks.from_sparse_rows([{}] * targets.shape[0], pivoting.recorded)
+        zeros = blocks.from_sparse_rows([{}] * targets.shape[0], self.recorded)
         left, scale = blocks.stack([blocks.compact(targets), zeros], axis=1), 1
         for stage in self.stages:
-            left, scale = stage.pivots.clear(pivoting.divide_live(left, stage.scale // scale)), stage.scale
-        return -left[:, pivoting.live :]
+            left, scale = stage.pivots.clear(self._divide_live(left, stage.scale // scale)), stage.scale
+        return -left[:, self.live :]
 
 
 def reduce_either_side(matrix: Block) -> Reduction:

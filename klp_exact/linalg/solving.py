@@ -10,7 +10,7 @@ from klp_exact.linalg.large_core.elimination import early_rows
 from klp_exact.linalg.modular import large_primes
 from klp_exact.linalg.native import rank_profile
 from klp_exact.linalg.reduction import Reduction
-from klp_exact.linalg.square import solve_through_square
+from klp_exact.linalg.relations import solve_through_square
 
 _MAX_SORTED_ENTRIES = 5_000_000
 # Up to this rank FLINT is quick too, and it finds the very first rows.

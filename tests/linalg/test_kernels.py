@@ -13,9 +13,11 @@ from support import gp, gp_matrix, gp_smith, needs_gp
 
 from klp_exact import linalg
 from klp_exact.errors import LimitError
-from klp_exact.linalg import blocks, core, native
+from klp_exact.linalg import blocks, native
 from klp_exact.linalg.hermite import hermite_rows
+from klp_exact.linalg.large_core.residues import FIRST_PRIME
 from klp_exact.linalg.modular import preimage_hermite
+from klp_exact.linalg.relations import relations
 
 
 def inclusion(v, k, t):
@@ -36,7 +38,7 @@ def tall(kind, seed):
     if kind == "many factors":
         entries[:columns] *= [6, 2**40][seed % 2]
     if kind == "unlucky":
-        entries[:, 0] *= core.FIRST_PRIME
+        entries[:, 0] *= FIRST_PRIME
     return entries
 
 
@@ -93,8 +95,8 @@ def test_a_sparse_basis_never_wraps_around():
 
 
 def test_a_prime_that_hides_the_rank_is_replaced():
-    prime = core.FIRST_PRIME
-    (vector,) = blocks.dense(core.relations(np.array([[1, 0], [1, prime], [2, prime]]))).tolist()
+    prime = FIRST_PRIME
+    (vector,) = blocks.dense(relations(np.array([[1, 0], [1, prime], [2, prime]]))).tolist()
     assert vector in ([1, 1, -1], [-1, -1, 1])
 
 

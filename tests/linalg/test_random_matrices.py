@@ -13,6 +13,7 @@ from support import gp, gp_matrix, needs_gp
 
 from klp_exact import linalg
 from klp_exact.linalg import blocks
+from klp_exact.linalg.forms import hermite_block
 from klp_exact.linalg.large_core import large_smith
 from klp_exact.linalg.large_core.howell import hermite_modulo
 from klp_exact.linalg.modular import modular_hermite
@@ -178,12 +179,13 @@ def test_every_answer(seed):
     reduction = Reduction(given)
     saturation = entries(reduction.saturation())
     assert len(saturation) == r == flint(np.vstack([saturation, H])).rank() and is_saturated(saturation)
-    assert len(entries(reduction.basis())) == r and flint(reduction.hermite()) == flint(H)
+    assert len(entries(reduction.basis())) == r and linalg.hermite_form(reduction.basis()) == flint(H)
+    assert flint(hermite_block(given, reduction)) == flint(H)
     assert linalg.hermite_form(A[reduction.generators()]) == flint(H)
     assert flint(A[:, reduction.pivot_columns()]).rank() == r == len(reduction.pivot_columns())
     step = rng.randint(1 + m // 5, 1 + m)
     found = reduce_batches((given[i : i + step] for i in range(0, m, step)), n)
-    assert flint(found.hermite()) == flint(H)
+    assert linalg.hermite_form(found.basis()) == flint(H)
 
     lattice = linalg.Lattice(given)
     assert lattice == linalg.Lattice(H) and lattice.index_in(lattice.saturation()) == prod(factors)

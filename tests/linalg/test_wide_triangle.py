@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from klp_exact.linalg import blocks, pivoting, pivots, reduction
-from klp_exact.linalg.large_core import large_rank, large_smith, residues, route, wide_triangle
+from klp_exact.linalg.large_core import large_rank, large_smith, residues, route
 from klp_exact.linalg.large_core.lifting import Solver
-from klp_exact.linalg.large_core.wide_triangle import solve_by_depth
+from klp_exact.linalg.pivots import solve_by_depth
 from klp_exact.linalg.reduction import Reduction, reduce_either_side
 
 
@@ -54,7 +54,7 @@ def test_growth_and_fill_are_declined(monkeypatch):
 
     assert solve_by_depth(chain(2), np.arange(1, 71), 2**100) is None
     assert blocks.largest(solve_by_depth(chain(1), np.arange(1, 71), 1)[1]) == 1
-    monkeypatch.setattr(wide_triangle, "_MOST_ENTRIES", 20)
+    monkeypatch.setattr(pivots, "_SPARSE_WORKSPACE", 20)
     assert solve_by_depth(chain(1), np.arange(1, 71), 1) is None
 
 

@@ -1,4 +1,4 @@
-"""Integer relations among the rows of a matrix whose first rows are a non-singular square.
+"""Integer relations among the rows of a matrix, through a non-singular square of them.
 
 Every other row is a rational combination of the square. A few of them, the helpers, are enough to cancel the
 denominators, and a few columns are enough to tell how. Both sets grow until the division is exact.
@@ -6,21 +6,60 @@ denominators, and a few columns are enough to tell how. Both sets grow until the
 
 import numpy as np
 
-from klp_exact.linalg import blocks
+from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.linalg.large_core.elimination import echelon_modulo_prime
 from klp_exact.linalg.large_core.howell import hermite_modulo
-from klp_exact.linalg.native import solve_square
+from klp_exact.linalg.large_core.residues import FIRST_PRIME, primes_from
 from klp_exact.linalg.pivots import SMALL
 
 _FIRST_CHOICE = 6
+# LLL only shortens a basis that is already correct, so it is left out where it would dominate the time.
+_MAX_LLL_RANK = 60
+
+
+def orthogonal_basis(matrix: Block) -> Block:
+    """A basis, as rows, of the integer vectors that are orthogonal to the rows."""
+    columns = blocks.transpose(matrix)
+    is_used = blocks.row_counts(columns) > 0
+    used, unused = np.flatnonzero(is_used), np.flatnonzero(~is_used)
+    vectors = shortened(relations(columns[used])) if len(used) else np.zeros((0, 0), dtype=np.int64)
+    width = len(is_used)
+    units = blocks.spread_columns(blocks.identity(len(unused)), unused, width)
+    return blocks.stack([blocks.spread_columns(vectors, used, width), units])
+
+
+def shortened(basis: Block) -> Block:
+    return native.lll(basis) if 1 < basis.shape[0] <= _MAX_LLL_RANK else basis
+
+
+def relations(matrix: Block) -> Block:
+    """A basis of the left kernel. A prime proposes early independent rows; a product confirms them."""
+    for prime in primes_from(FIRST_PRIME):
+        pivots = echelon_modulo_prime(matrix, prime)
+        square = np.sort(pivots.rows)
+        if len(square) == matrix.shape[0]:
+            return np.zeros((0, len(square)), dtype=np.int64)
+        if not len(square):
+            continue
+        is_full = len(square) == matrix.shape[1]
+        tall = matrix if is_full else matrix[:, np.sort(pivots.columns)]
+        order = np.append(square, np.delete(np.arange(matrix.shape[0]), square))
+        vectors = blocks.spread_columns(solve_through_square(tall[order], tall[:0])[1], order, len(order))
+        if is_full or not blocks.largest(blocks.multiply(vectors, matrix)):
+            return vectors
+    raise AssertionError("only finitely many primes are unlucky")
 
 
 def solve_through_square(matrix: Block, targets: Block) -> tuple[Block, Block]:
-    """(X, K) with X·matrix = targets, which must be in the lattice, and K a basis of the left kernel."""
+    """(X, K) with X·matrix = targets, which must be in the lattice, and K a basis of the left kernel.
+
+    The first rows of the matrix are the square.
+    """
     size, rank = matrix.shape
     spare = size - rank
     right = blocks.transpose(blocks.stack([matrix[rank:], -targets]))
-    numerators, denominator = solve_square(blocks.transpose(matrix[:rank]), right)
+    numerators, denominator = native.solve_square(blocks.transpose(matrix[:rank]), right)
     helpers, weights, sums = _cancel_denominator(blocks.transpose(numerators), spare, denominator)
     others = np.delete(np.arange(spare), helpers)
     rows = blocks.stack([-blocks.divide(sums, denominator), weights], axis=1)
