@@ -8,6 +8,7 @@ import os
 import random
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,11 @@ import pytest
 from klp_exact import analyze, checker, design, ooa, product, subspaces
 
 GOOD = str(min((Path(__file__).parents[1] / "data" / "certificates-v1").glob("*.json*")))
+
+
+@pytest.fixture(autouse=True)
+def fresh_meter():
+    checker.METER.steps = 0
 
 
 def bare(*paths, stdout=subprocess.PIPE):
@@ -61,6 +67,16 @@ def test_no_kind_of_evidence_inherits_a_proof():
     assert checker.Orbit in kinds
     assert [kind for kind in kinds if kind.__subclasses__()] == []
     assert [name for name in dir(checker.Prover) if name.startswith("prove_")] == []
+
+
+def test_the_steps_of_one_file_do_not_count_against_another():
+    checker.check(checker.read(GOOD))
+    steps = checker.METER.steps
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(checker.charge, 10**9).exception().status == checker.PAST_LIMIT
+        assert checker.METER.steps == steps
+        pool.submit(checker.check, checker.read(GOOD)).result()
+        assert pool.submit(lambda: checker.METER.steps).result() == steps > 0
 
 
 WIDE = {"lower": "0", "upper": "1000000"}
@@ -164,7 +180,7 @@ def test_no_chain_passes_the_number_of_rows():
         ]
         chain = [{"column": b, "words": words}, {"column": source.randrange(5), "words": []}]
         instance = checker.Instance([{j: a for j, a in enumerate(row) if a}], 5, 0, generators)
-        bound = checker.Images(instance, checker.Meter()).chain_bound(checker.Node(chain, "chain"))
+        bound = checker.Images(instance).chain_bound(checker.Node(chain, "chain"))
         assert bound <= len(rows)
         tight += bound == len(rows)
     assert tight > 20

@@ -46,22 +46,22 @@ def test_a_search_passes_exactly_up_to_the_shortest_vector_that_it_sees(seed):
         for bound in range(1, limit + 1):
             node = checker.Node({"outside": sparse(f), "bound": str(bound)}, "search")
             if bound <= least:
-                assert prover.search(node, prover.has_constants()) == bound
+                assert prover.search(node, prover.prove("C1")) == bound
             else:
                 with pytest.raises(checker.Failure, match="search finds" if outside else "lies in V"):
-                    prover.search(node, prover.has_constants())
+                    prover.search(node, prover.prove("C1"))
 
 
 @pytest.mark.parametrize("modulus", [2, 3, 4, 6, 9])
 def test_no_modulus_shows_dependent_vectors_independent(modulus):
-    generator = random.Random(modulus)
+    generator, checker.METER.steps = random.Random(modulus), 0
     for _ in range(300):
         rows = [[generator.randint(-3, 3) for _ in range(4)] for _ in range(2)]
         weights = [generator.randint(-3, 3) for _ in rows]
         rows.append([dot(weights, column) for column in zip(*rows, strict=True)])
         generator.shuffle(rows)
         vectors = [{j: value for j, value in enumerate(row) if value} for row in rows]
-        assert not checker.independent(vectors, modulus, checker.Meter())
+        assert not checker.independent(vectors, modulus)
 
 
 @pytest.mark.parametrize(

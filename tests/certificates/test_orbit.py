@@ -263,7 +263,7 @@ def test_a_few_rows_do_not_pass_for_a_matrix():
 
 
 def test_past_the_checkers_limits_c3_is_left_out(monkeypatch):
-    monkeypatch.setattr(checker.Orbit, "prove_c3", lambda self: self.meter.charge(10**9))
+    monkeypatch.setattr(checker.Orbit, "prove_c3", lambda _: checker.charge(10**9))
     certificate = certify(design(6, 3, 2), evidence="orbit", budget=0.05)
     assert "c3" not in json.loads(certificate.data)["claims"]
     assert "c3 and (C5) are left out" in certificate.notes[-1]

@@ -117,9 +117,9 @@ def test_shapes_of_too_many_blocks_cost_only_their_reading():
 
 
 def test_long_divisions_are_charged():
-    prover = checker.Prover(checker.Node({"kind": "lp"}, "evidence"), checker.Meter())
-    assert (prover.divide({0: 6}, 3, ""), prover.meter.steps) == ({0: 2}, 0)
-    assert (prover.divide({0: 2**51200}, 2**25600, ""), prover.meter.steps) == ({0: 2**25600}, 100 * 100)
+    checker.METER.steps = 0
+    assert (checker.divide({0: 6}, 3, ""), checker.METER.steps) == ({0: 2}, 0)
+    assert (checker.divide({0: 2**51200}, 2**25600, ""), checker.METER.steps) == ({0: 2**25600}, 100 * 100)
 
 
 def test_the_radii_of_a_box_are_charged(monkeypatch):
