@@ -120,9 +120,11 @@ def certify(
     author = Author(family, work.seconds_left, with_analysis=with_analysis)
     may_stand_alone = author.can_stand_alone and route == "auto" and version >= 3 and not matrix_only
     made = None
-    if not may_stand_alone or (with_analysis and _analysis_is_due(author, work)):
-        with suppress(*[LimitError] * may_stand_alone):
-            made = _certify(author.family, route, work, version, author, matrix_only=matrix_only)
+    if not may_stand_alone:
+        made = _certify(author.family, route, work, version, author, matrix_only=matrix_only)
+    elif with_analysis and _analysis_is_due(author, work):
+        with suppress(LimitError):
+            made = _certify(author.family, route, work, version, author, matrix_only=False)
     made = made or checked(author.draft(), author.family, version)
     return replace(made, notes=(*made.notes, *author.notes))
 
@@ -157,9 +159,8 @@ def _certify(
     if route == "auto" and product is not None:
         if family.nonzeros <= _MAX_AUTO_NONZEROS:
             with suppress(LimitError):
-                if not (
-                    certificate := _explicit(family, ExplicitDraft(family, work, version), version)
-                ).notes:
+                certificate = _explicit(family, ExplicitDraft(family, work, version), version)
+                if not certificate.notes:
                     return certificate
         return checked(draft_by_rules(product))
     if version < 2 or (

@@ -9,8 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from itertools import islice
 from random import Random
 from typing import cast
@@ -19,20 +18,18 @@ import numpy as np
 
 from klp_exact._runtime.guard import guarded
 from klp_exact._support.digits import brief
-from klp_exact._support.size_limits import MAX_MATRIX_NONZEROS
 from klp_exact.certificates.encoding import Json
 from klp_exact.certificates.subjects import label_texts, stored_family
 from klp_exact.errors import LimitError
 from klp_exact.families.base import Family, check_family, checker_knows, is_built_in
 from klp_exact.families.explicit import MatrixFamily
-from klp_exact.families.orbits.action import has_action
+from klp_exact.families.orbits.action import Action, has_action
 from klp_exact.families.orbits.family import MAX_LISTED_POINTS, OrbitFamily
 from klp_exact.families.orbits.label_closure import MAX_LABELS
 from klp_exact.families.orbits.membership import Membership
 from klp_exact.families.products.product import as_product
 from klp_exact.groups.elements import random_elements
 from klp_exact.groups.graphs import Graph
-from klp_exact.groups.orbits import orbit_labels
 from klp_exact.hand_proofs.proof import HandProof
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Indices
@@ -55,13 +52,17 @@ class Subject:
     family: Family
     is_matrix: bool
     up_to_order: bool
+    #: Whether that matrix had denominators.
+    is_scaled: bool = False
 
     @classmethod
     def of(cls, matrix: MatrixLike | None, family: Family | HandProof | None, up_to_order: bool) -> "Subject":
-        given = MatrixFamily(matrix) if matrix is not None else family
-        given = given.family if isinstance(given, HandProof) else given
+        if matrix is not None:
+            bare = MatrixFamily(matrix)
+            return cls(bare, True, up_to_order, any(scale != 1 for scale in bare.scales))
+        given = family.family if isinstance(family, HandProof) else family
         check_family(given)
-        return cls(cast(Family, given), matrix is not None, up_to_order)
+        return cls(cast(Family, given), False, up_to_order)
 
     def tie(self, certificate: Json, proved: Sequence[str]) -> list[str]:
         """The statements, each qualified as this subject needs, and one that says it is the same."""
@@ -69,13 +70,15 @@ class Subject:
         stored = stored_family(instance)
         if self.is_matrix:
             columns, statement = self._tie_matrix(stored)
-        elif checker_knows(given) and _definition(given) == _definition(stored):
+        elif checker_knows(given) and given._definition() == stored._definition():
             return [*proved, f"the family is the one given, {given}"]
         else:
             columns, statement = self._tie_family(stored, instance.get("labels", {}))
         lines = list(proved)
         if (columns != np.arange(len(columns))).any():
-            lines = [line + ", in its own order of the columns" * ("Hermite" in line) for line in lines]
+            lines = [
+                f"{line}, in its own order of the columns" if "Hermite" in line else line for line in lines
+            ]
         if any(map(_ABOUT_BASIS.search, lines)) and not self._has_same_basis(stored, certificate):
             whose = "matrix A′" if as_product(stored) else "in the certificate"
             other = ", and not for the matrix given" if self.is_matrix else " (the family's own may differ)"
@@ -88,12 +91,12 @@ class Subject:
 
     def _tie_matrix(self, stored: Family) -> tuple[Indices, str]:
         statement, given = "the matrix is the one given", self.family
-        if isinstance(given, MatrixFamily) and any(scale != 1 for scale in given.scales):
+        if self.is_scaled:
             statement += ", with each column's denominators cleared"
         _check_widths(stored, given)
         if self.up_to_order:
             return _pairing(stored, given, None), f"{statement}, up to the order of rows and columns"
-        if stored._given_as == "orbit":
+        if stored._known_size is None:
             raise LimitError("its evidence is not explicit, so its rows have no order; add --up-to-order")
         ours, theirs = _listed(stored, given)
         for number, (a, b) in enumerate(zip(ours, theirs, strict=True), start=1):
@@ -122,7 +125,8 @@ class Subject:
         given = self.family
         if self.is_matrix or certificate["evidence"]["kind"] != "explicit":
             has_own = [as_product(each) or each._basis_labels() is not None for each in (stored, given)]
-            return not any(has_own) and "basis" not in _decoders(certificate)
+            decoders = certificate["evidence"].get("decoders")
+            return not any(has_own) and not (isinstance(decoders, dict) and "basis" in decoders)
         bases = [each.basis_matrix() for each in (stored, given)]
         if bases[0] is None and bases[1] is None:
             return True
@@ -133,15 +137,6 @@ class Subject:
         return joined[0].shape == joined[1].shape and (
             blocks.equal(*joined) or _isomorphism(joined[0], joined[1], given.function_count) is not None
         )
-
-
-def _definition(family: Family) -> tuple[str, Json]:
-    return ("ooa", family.parameters | {"r": 1}) if family.name == "oa" else (family.name, family.parameters)
-
-
-def _decoders(certificate: Json) -> Json:
-    section = certificate["evidence"].get("decoders")
-    return section if isinstance(section, dict) else {}
 
 
 def _check_widths(stored: Family, given: Family) -> None:
@@ -157,7 +152,7 @@ def _pairing(stored: Family, given: Family, by_label: Indices | None) -> Indices
     first, second = _bare_orbit(stored), _bare_orbit(given)
     if first and second and not (first._is_small() or second._is_small()):
         try:
-            return _pair_orbits(first, second, by_label)
+            return _pair_orbits(first._action, second._action, by_label)
         except LimitError:
             if min(first._proven_sizes()[0], second._proven_sizes()[0]) > MAX_LISTED_POINTS:
                 raise
@@ -180,17 +175,14 @@ def _bare_orbit(family: Family) -> OrbitFamily | None:
         return None
     if family.function_count > MAX_LABELS:
         raise LimitError(f"more than {MAX_LABELS} functions are too many to compare")
-    return OrbitFamily(range(family.function_count), *family._row_and_generators(), None)
+    return OrbitFamily(Action(range(family.function_count), *family._row_and_generators()))
 
 
 def _listed(stored: Family, given: Family) -> list[list[dict[int, int]]]:
     """The rows of both. An orbit is listed no further than the size of the other family."""
-    both = [(_bare_orbit(each) or each) if each._given_as == "orbit" else each for each in (stored, given)]
-    first, second = sorted(both, key=lambda each: isinstance(each, OrbitFamily) and not each._is_small())
-    if isinstance(second, OrbitFamily) and (
-        second._proven_sizes()[0] > first.size
-        or (first.nonzeros <= MAX_MATRIX_NONZEROS and second._listing_within(first.size) is None)
-    ):
+    both = [each._without_given_size() for each in (stored, given)]
+    first, second = sorted(both, key=lambda each: not each._is_small())
+    if second._outnumbers(first):
         sizes = [brief(first.size) if each is first else f"more than {brief(first.size)}" for each in both]
         raise OtherObject("it has {} points, and the one given has {}".format(*sizes))
     _check_sizes(*both)
@@ -206,7 +198,7 @@ def _moved(row: Row, images: Indices) -> dict[int, int]:
     return dict(zip(images[list(row)].tolist(), row.values(), strict=True))
 
 
-def _tally(rows: Sequence[Row]) -> Counter[frozenset[tuple[int, int]]]:
+def _tally(rows: Sequence[Mapping[int, object]]) -> Counter[frozenset[tuple[int, object]]]:
     return Counter(frozenset(row.items()) for row in rows)
 
 
@@ -232,64 +224,40 @@ def _isomorphism(ours: Block, theirs: Block, width: int) -> Indices | None:
     return None if images is None else images[:count]
 
 
-def _pair_orbits(stored: OrbitFamily, given: OrbitFamily, by_label: Indices | None) -> Indices:
-    width = given.function_count
-    columns = np.arange(width) if by_label is None else by_label
+def _pair_orbits(stored: Action, given: Action, by_label: Indices | None) -> Indices:
+    columns = np.arange(len(given.labels)) if by_label is None else by_label
     back = np.argsort(columns)
-    generators = [columns[g[back]] for g in stored._generators]
-    ours = _Orbit(_moved(stored._row, columns), generators, width)
-    theirs = _Orbit(given._row, given._generators, width)
-    if Counter(ours.shares()) != Counter(theirs.shares()):
+    ours = Action(given.labels, _moved(stored.row, columns), [columns[g[back]] for g in stored.generators])
+    if _tally([ours.shares[o] for o in ours.orbit_of]) != _tally([given.shares[o] for o in given.orbit_of]):
         raise OtherObject("its functions take their values on other shares of the points")
-    if ours.equals(theirs):
+    if _contains(ours, given) and _contains(given, ours):
         return columns
-    if by_label is not None and (ours.lacks_a_row_of(theirs) or theirs.lacks_a_row_of(ours)):
+    if by_label is not None and (_lacks_a_row(ours, given) or _lacks_a_row(given, ours)):
         raise OtherObject("it has the same labels of functions, but other rows")
     advice = "" if by_label is not None else "; give the functions the labels that are in the certificate"
     raise LimitError(f"X is too large to list, and the groups do not show it the same{advice}")
 
 
-@dataclass(frozen=True)
-class _Orbit:
-    row: Row
-    generators: Sequence[Indices]
-    width: int
+def _contains(orbit: Action, other: Action) -> bool:
+    """Whether it holds the other's row and is kept by its generators. True is a proof, and False is not."""
+    # The images of a row with distinct entries are the elements of the group.
+    whole = {j: j + 1 for j in range(len(orbit.labels))}
+    rows, group = Membership(orbit), Membership(replace(orbit, row=whole))
+    known = {g.tobytes() for g in orbit.generators}
 
-    def shares(self) -> list[frozenset[tuple[int, Fraction]]]:
-        """For each function, its non-zero values, and the share of X at which it takes each."""
-        orbits = orbit_labels(self.generators, self.width).tolist()
-        lengths, tallies = Counter(orbits), {orbit: Counter[int]() for orbit in orbits}
-        for j, value in self.row.items():
-            tallies[orbits[j]][value] += 1
-        shares = {
-            o: frozenset((v, Fraction(k, lengths[o])) for v, k in t.items()) for o, t in tallies.items()
-        }
-        return [shares[orbit] for orbit in orbits]
+    def is_member(g: Indices) -> bool:
+        return g.tobytes() in known or bool(group.holds(_moved(whole, g)))
 
-    def equals(self, other: "_Orbit") -> bool:
-        """True is a proof, and False is not."""
-        return self._contains(other) and other._contains(self)
+    def normalises(g: Indices) -> bool:
+        return all(is_member(g[h[np.argsort(g)]]) for h in orbit.generators)
 
-    def _contains(self, other: "_Orbit") -> bool:
-        """Whether it is shown to hold the other's row, and to be kept by the other's generators."""
-        rows = Membership(self.row, self.generators, self.width)
-        # The images of a row with distinct entries are the elements of the group.
-        whole = {j: j + 1 for j in range(self.width)}
-        group = Membership(whole, self.generators, self.width)
-        known = {g.tobytes() for g in self.generators}
+    return bool(rows.holds(other.row)) and all(
+        is_member(g) or (normalises(g) and rows.holds(_moved(orbit.row, g))) for g in other.generators
+    )
 
-        def is_member(g: Indices) -> bool:
-            return g.tobytes() in known or bool(group.holds(_moved(whole, g)))
 
-        def normalises(g: Indices) -> bool:
-            return all(is_member(g[h[np.argsort(g)]]) for h in self.generators)
-
-        return bool(rows.holds(other.row)) and all(
-            is_member(g) or (normalises(g) and rows.holds(_moved(self.row, g))) for g in other.generators
-        )
-
-    def lacks_a_row_of(self, other: "_Orbit") -> bool:
-        """True is a proof, and False is not."""
-        rows, steps = Membership(self.row, self.generators, self.width), 30 + 4 * len(other.generators)
-        elements = random_elements(other.generators, Random(0), first_steps=steps, steps=steps)
-        return any(rows.holds(_moved(other.row, g)) is False for g in islice(elements, _SAMPLED_ROWS))
+def _lacks_a_row(orbit: Action, other: Action) -> bool:
+    """Whether some row of the other is not in it. True is a proof, and False is not."""
+    rows, steps = Membership(orbit), 30 + 4 * len(other.generators)
+    elements = random_elements(other.generators, Random(0), first_steps=steps, steps=steps)
+    return any(rows.holds(_moved(other.row, g)) is False for g in islice(elements, _SAMPLED_ROWS))

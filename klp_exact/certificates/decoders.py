@@ -1,31 +1,21 @@
 """The section `decoders`: one decoder for each orbit of labels, which a checker tests on its support."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from itertools import combinations
 from typing import Any, cast
 
-from klp_exact._support.digits import brief, decimal
-from klp_exact.certificates.encoding import Json, vectors_json
+from klp_exact._support.digits import decimal
+from klp_exact.certificates.encoding import Json
 from klp_exact.certificates.words import Words
 from klp_exact.conditions.c2_symmetry.transitivity import column_permutation
 from klp_exact.conditions.orbits.decoding import OrbitDecoders
-from klp_exact.conditions.results import vector_json
-from klp_exact.errors import LimitError
 from klp_exact.families import Family
-from klp_exact.families.base import checker_knows, is_built_in
-from klp_exact.families.locality import Locality
+from klp_exact.families.base import PointDecoders, checker_knows, is_built_in
+from klp_exact.families.locality import Locality, check_decoder_entries
 from klp_exact.families.orbits.action import Action
-from klp_exact.families.parts.window import window_decoder
-from klp_exact.families.products.product import as_product
-from klp_exact.geometry import Field, meet, subspaces_of
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Indices
 from klp_exact.search.vectors import Vector, moved
-
-#: The entries in the rows of all the points, for decoders that we choose ourselves.
-_MAX_ENTRIES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -48,14 +38,6 @@ def _evidence(
     return DecoderEvidence(section | (words.section() if words else {}), abs(m) + c4 * row_norm, c4)
 
 
-def _point_json(family: Family, point: Any) -> Any:
-    if as_product(family):
-        return vector_json({i: symbol for i, symbol in enumerate(point) if symbol})
-    if family.name == "design":
-        return list(point)
-    return vectors_json({j: a for j, a in enumerate(row) if a} for row in point)
-
-
 def on_points(
     family: Family,
     m: int,
@@ -65,7 +47,7 @@ def on_points(
 ) -> DecoderEvidence:
     """For decoders on the family's own points. ``action`` is needed unless the checker knows the family."""
     if action is None or checker_knows(family):
-        pairs = ([(_point_json(family, x), a) for x, a in decoder.items()] for decoder in decoders)
+        pairs = ([(family._checker_point(x), a) for x, a in decoder.items()] for decoder in decoders)
         return _evidence(m, pairs, cast(Locality, family._locality()).row_norm)
     # The whole row is needed, even where the basis is a part of the functions.
     whole = cast(Locality, family._locality(None if is_built_in(family) else action.labels))
@@ -83,37 +65,14 @@ def on_points(
 def on_rows(found: OrbitDecoders, action: Action, known: Sequence[tuple[int, int]]) -> DecoderEvidence:
     """For what a search on the orbit route has found. ``known`` are the words of its closure."""
     vectors = list(found.vectors)
-    _check_size(sum(map(len, vectors)) * len(action.row))
+    check_decoder_entries(sum(map(len, vectors)) * len(action.row))
     rows = (zip(blocks.sparse_rows(found.rows[list(v)]), v.values(), strict=True) for v in vectors)
     return _evidence(found.m, rows, sum(map(abs, action.row.values())), Words(action, known))
 
 
-def by_formula(family: Family) -> tuple[int, list[Mapping[Any, int]]] | None:
+def by_formula(family: Family) -> PointDecoders | None:
     """m, and the paper's decoders for a product or the window decoder. None if the family has neither."""
-    if not is_built_in(family) or (locality := family._locality()) is None:
-        return None
-    if product := as_product(family):
-        labels: list[Any] = list(locality.means)
-        _check_size(sum(4 ** len(b) for b in labels))
-        return 1, list(map(product.gamma, labels))
-    given, first = family.parameters, cast(Any, family._first_point())
-    q, n, k, t = given.get("q", 1), given.get("n") or given["v"], given["k"], given["t"]
-    if k == t:
-        return 1, [{first: 1}]
-    if k + t > n:
-        return None
-    decoder = window_decoder(q, k, t)
-    _check_size(sum(decoder.counts) * locality.row_norm)
-    points: Iterable[Any]
-    common: Callable[[Any], Sized]
-    if q == 1:
-        points, common = combinations(range(k + t), k), set(range(t)).intersection
-    else:
-        # The last n unit vectors span an isotropic space in every polar space.
-        size, field = len(first[0]), Field(q)
-        units = [[int(i == j) for j in range(size)] for i in range(size - k - t, size)]
-        points, common = subspaces_of(field, units, k), partial(meet, field, units[-t:])
-    return decoder.m, [{x: decoder.weights[len(common(x))] for x in points}]
+    return family._formula_decoders() if is_built_in(family) else None
 
 
 def translates(basis: Block, symmetries: Sequence[Indices], given: Iterable[Vector]) -> list[Vector] | None:
@@ -130,10 +89,3 @@ def translates(basis: Block, symmetries: Sequence[Indices], given: Iterable[Vect
                 decoders[columns[a]] = moved(decoders[a], points)
                 queue.append(columns[a])
     return [decoders[a] for a in sorted(decoders)] if len(decoders) == basis.shape[1] else None
-
-
-def _check_size(entries: int) -> None:
-    if entries > _MAX_ENTRIES:
-        raise LimitError(
-            f"the rows of the decoders have {brief(entries)} entries; the limit is {_MAX_ENTRIES}"
-        )

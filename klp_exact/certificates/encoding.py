@@ -9,7 +9,7 @@ from math import gcd, lcm
 from typing import Any
 
 from klp_exact._support.digits import decimal
-from klp_exact.conditions.results import Constant, vector_json
+from klp_exact.conditions.results import vector_json
 from klp_exact.families.base import Family, family_name
 from klp_exact.families.labels import label_text
 
@@ -27,18 +27,6 @@ class Draft:
     claims: Json
     evidence: Json
     notes: list[str] = field(default_factory=list)
-
-    def claim_interval(self, name: str, lower: int, upper: int, found: tuple[int, int]) -> None:
-        """Claim what the evidence proves of a constant, with a note unless that is its exact value."""
-        self.claims[name] = {"lower": decimal(lower), "upper": decimal(upper)}
-        proved: Constant[None] = Constant(lower, upper)
-        if lower < found[0] or upper > found[1]:
-            self.notes.append(
-                f"{name} is certified only within {proved}: the search gives {Constant(*found)}, "
-                "but a checker cannot repeat it."
-            )
-        elif not proved.exact:
-            self.notes.append(f"{name} is known only within {proved}; a larger budget may narrow it.")
 
     @property
     def version(self) -> int:
@@ -64,6 +52,10 @@ class Draft:
         sections = {"instance": self.instance, "claims": self.claims, "evidence": self.evidence}
         body = ",\n".join(f' "{name}": {lines(section)}' for name, section in sections.items())
         return f'{{\n "format": "klp-certificate",\n "version": {self.version},\n{body}\n}}\n'.encode()
+
+
+def interval_json(lower: int, upper: int) -> Json:
+    return {"lower": decimal(lower), "upper": decimal(upper)}
 
 
 def label_json(family: Family) -> Json:

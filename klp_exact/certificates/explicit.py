@@ -7,9 +7,7 @@ from math import ceil, inf
 from typing import Any, cast
 
 import numpy as np
-from flint import nmod_mat
 
-from klp_exact._runtime.guard import guarded
 from klp_exact._support.digits import brief, decimal
 from klp_exact.certificates.decoders import by_formula, translates
 from klp_exact.certificates.encoding import NEWEST_VERSION, VALUES, Draft, Json, label_json, vectors_json
@@ -31,6 +29,7 @@ from klp_exact.families.products.product import as_product
 from klp_exact.hand_proofs.assertions import Assertions
 from klp_exact.linalg import blocks
 from klp_exact.linalg.modular import large_primes
+from klp_exact.linalg.native import rank_profile
 from klp_exact.search.budget import Budget
 from klp_exact.search.short_basis import ShortBasis
 from klp_exact.search.vectors import Norm, Vector
@@ -46,7 +45,8 @@ class ExplicitDraft:
     def __init__(
         self, family: Family, budget: Budget, version: int = NEWEST_VERSION, author: Author | None = None
     ) -> None:
-        if family._given_as == "orbit" and family._proven_sizes()[0] > MAX_LISTED_NUMBERS:
+        least, most = family._proven_sizes()
+        if MAX_LISTED_NUMBERS < least < most:
             raise LimitError(f"{family} has too many points for explicit evidence, which lists X")
         if (entries := max(family.nonzeros, 2 * family.size, 2 * family.function_count)) > MAX_LISTED_NUMBERS:
             way_out = (
@@ -79,7 +79,9 @@ class ExplicitDraft:
         draft.claims = analysis._values_json() | {"hermite": draft.claims["hermite"]}
         self._add_basis()
         self._add_symmetry()
-        self._add_c1(analysis)
+        draft.evidence["c1"] = self._lattice.c1_section(
+            analysis.c1.upper, analysis.c1.witness or {}, column_sums(self._space.matrix), self._space.size
+        )
         self._add_c2()
         decoders = self._decoders()
         if has_c3:
@@ -188,13 +190,6 @@ class ExplicitDraft:
             )
             self.draft.notes.append(f"(C2) is left out: {why}.")
 
-    def _add_c1(self, analysis: Analysis) -> None:
-        self.draft.evidence["c1"] = {
-            "multiple": decimal(analysis.c1.upper),
-            "combination": vector_json(analysis.c1.witness or {}),
-            "functional": self._lattice.functional(column_sums(self._space.matrix), self._space.size),
-        }
-
     def _add_c2(self) -> None:
         space, (best, evidence) = self._space, self._claim_minimum("c2")
         basis = list(best.basis)
@@ -206,7 +201,8 @@ class ExplicitDraft:
         found, own, shorter = self._solver.bounds("c3", checkable=True), self._solver.basis_space, []
         if self._given and decoders and own and found.is_open:
             relations = self._by_lemma_2(decoders, own)
-            shorter = relations * (max(map(Norm.SUM.of, relations)) < found.best_upper.value)
+            if max(map(Norm.SUM.of, relations)) < found.best_upper.value:
+                shorter = relations
         space = self._space
         best, evidence = self._claim_minimum("c3", max(map(Norm.SUM.of, shorter), default=None))
         basis = shorter or list(best.basis)
@@ -222,15 +218,8 @@ class ExplicitDraft:
         """A prime modulo which the vectors are independent: 2 if possible, which is quickest to check."""
         if known and (known == 2 or len(vectors) * self._space.size > _MAX_RANK_TEST_ENTRIES):
             return known
-
-        size = self._space.size
-
-        def search() -> int:
-            rows = blocks.to_flint(blocks.from_sparse_rows(vectors, size))
-            return next(p for p in chain([2, 3], large_primes()) if nmod_mat(rows, p).rank() == len(vectors))
-
-        entries = len(vectors) * size
-        return guarded(search, seconds=entries * len(vectors) / 1e9, size=32 * entries)
+        rows = blocks.from_sparse_rows(vectors, self._space.size)
+        return next(p for p in chain([2, 3], large_primes()) if len(rank_profile(rows, p)) == len(vectors))
 
     def _add_c4(self, analysis: Analysis, decoders: Decoders | None) -> None:
         search, basis = self._solver.c4_search, self._solver.basis_space

@@ -4,7 +4,7 @@ from math import lcm
 
 from klp_exact._support.digits import decimal
 from klp_exact.certificates.decoders import DecoderEvidence, on_points
-from klp_exact.certificates.encoding import Draft, Json
+from klp_exact.certificates.encoding import Draft, Json, interval_json
 from klp_exact.certificates.words import orbit_instance
 from klp_exact.conditions.witnesses.local_decoders import LocalDecoders
 from klp_exact.errors import InputError
@@ -34,7 +34,7 @@ class Author:
             raise RefutedProofError(
                 f"the proof is refuted at the step {step}, so it gets no certificate: {check.reason}"
             )
-        self.notes = [f"The proof itself is undecided: {check.reason}."] * (check.verdict != "holds")
+        self.notes = [] if check.verdict == "holds" else [f"The proof itself is undecided: {check.reason}."]
         stated = Stated(proof)
         self._locality = None if proof.decoders is None else locality_of(stated)
         self.is_partial = is_partial(proof, self._locality)
@@ -77,7 +77,7 @@ class Author:
             "c3": (0, 0 if claims.get("dim_V_perp") == "0" else found.c3),
             "c4": (1, found.c4),
         }
-        claims |= {name: {"lower": decimal(a), "upper": decimal(b)} for name, (a, b) in ends.items()}
+        claims |= {name: interval_json(*interval) for name, interval in ends.items()}
         note = (
             "The evidence is the proof's decoders alone. Within the limits of the orbit route, "
             "--evidence orbit adds the Smith form, the exact c1 and the results of the searches."

@@ -1,10 +1,12 @@
 """Evidence for the lattice that some rows span, and for the order of their mean modulo it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from fractions import Fraction
 
 from klp_exact._support.digits import decimal
 from klp_exact.certificates.encoding import Json, combination_of_full_order, function_json, vectors_json
+from klp_exact.conditions.results import vector_json
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Indices
 from klp_exact.linalg.forms import hermite_block, smith_blocks
@@ -43,8 +45,8 @@ class LatticeEvidence:
         weights = blocks.from_sparse_rows([coordinates], len(self._factors))
         return blocks.sparse_rows(blocks.multiply(weights, self._combinations))[0]
 
-    def functional(self, sums: Block, count: int) -> Json:
-        """A function that is integral on the lattice and has full order at the mean sums/count.
+    def c1_section(self, c1: int, combination: Mapping[int, int], sums: Block, count: int) -> Json:
+        """``combination`` gives c1 times the mean sums/count, and a function of full order at it bars less.
 
         Each dual vector over its factor is integral on the lattice, and a sum of them has full order.
         """
@@ -56,4 +58,5 @@ class LatticeEvidence:
         function = blocks.multiply(
             blocks.from_sparse_rows([weights], len(factors)), blocks.transpose(self._duals)
         )
-        return function_json(blocks.sparse_rows(function)[0], denominator)
+        functional = function_json(blocks.sparse_rows(function)[0], denominator)
+        return {"multiple": decimal(c1), "combination": vector_json(combination), "functional": functional}

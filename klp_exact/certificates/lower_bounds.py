@@ -7,8 +7,8 @@ from math import ceil, comb, gcd, prod
 import numpy as np
 
 from klp_exact._support.digits import decimal
-from klp_exact.certificates.encoding import Draft, Json, function_json, vectors_json
-from klp_exact.conditions.bounds import Bound, Bounds
+from klp_exact.certificates.encoding import Draft, Json, function_json, interval_json, vectors_json
+from klp_exact.conditions.bounds import Bounds
 from klp_exact.conditions.decoders import DecoderSearch
 from klp_exact.conditions.minima import CollisionProof, DualProof, EnumerationProof
 from klp_exact.conditions.results import Constant, vector_json
@@ -30,20 +30,24 @@ _MAX_LISTED = 2_500_000
 
 def claim_bounds(draft: Draft, family: Family, name: str, lower: int, upper: int, found: Bounds) -> None:
     """Claim what the evidence proves. A note names what the search or a formula of `analyze` adds to it."""
-    searched = max(lower, *(b.value for b in found.lower), 0), min([upper, *(b.value for b in found.upper)])
-    best = searched
+    draft.claims[name] = interval_json(lower, upper)
+    best = searched = _narrowed(lower, upper, found)
     with suppress(InputError, LimitError):
         if lower < upper and has_proven_forms(family):
-            formulas = solver_for(family, "structured", Budget(0)).bounds(name)
-            best = Bounds(
-                [*formulas.lower, Bound(best[0], "")], [*formulas.upper, Bound(best[1], "")]
-            ).interval
-    draft.claim_interval(name, lower, upper, searched)
+            best = _narrowed(*searched, solver_for(family, "structured", Budget(0)).bounds(name))
+    within = f"only within {Constant(lower, upper)}"
     if best != searched:
-        draft.notes[-1] = (
-            f"{name} is certified only within {Constant(lower, upper)}: `klp analyze` gives "
-            f"{Constant(*best)} with a formula, for which the file has no evidence."
-        )
+        why = f"`klp analyze` gives {Constant(*best)} with a formula, for which the file has no evidence"
+        draft.notes.append(f"{name} is certified {within}: {why}.")
+    elif searched != (lower, upper):
+        why = f"the search gives {Constant(*searched)}, but a checker cannot repeat it"
+        draft.notes.append(f"{name} is certified {within}: {why}.")
+    elif lower < upper:
+        draft.notes.append(f"{name} is known {within}; a larger budget may narrow it.")
+
+
+def _narrowed(lower: int, upper: int, found: Bounds) -> tuple[int, int]:
+    return max([lower, *(b.value for b in found.lower)]), min([upper, *(b.value for b in found.upper)])
 
 
 def in_columns(space: Space, coefficients: Block, denominator: int) -> list[Json]:

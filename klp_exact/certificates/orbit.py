@@ -23,14 +23,12 @@ from klp_exact.conditions.c5_perp_basis.orbit_upper import OrbitBasis
 from klp_exact.conditions.decoders import DecoderSearch
 from klp_exact.conditions.orbits.decoding import OrbitDecoders
 from klp_exact.conditions.orbits.means import has_constants
-from klp_exact.conditions.results import vector_json
 from klp_exact.conditions.routes.orbit import OrbitSolver
 from klp_exact.conditions.routes.orbit_basis import OrbitBasisSolver
 from klp_exact.errors import InputError, LimitError
 from klp_exact.families import Family
 from klp_exact.families.base import checker_knows
 from klp_exact.families.orbits.action import action_of
-from klp_exact.families.orbits.family import OrbitFamilyWithBasis
 from klp_exact.families.products.product import as_product
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Indices
@@ -71,13 +69,11 @@ class OrbitDraft:
         if not checker_knows(solver.family):
             del base.claims["size_X"], base.claims["dim_V_perp"]
             base.notes.append("|X| and dim V⊥ are left out: a row and its generators do not prove them.")
-        base.evidence["c1"] = {
-            "multiple": decimal(solver.c1),
-            "combination": vector_json(self._lattice.combination(solver.divisibility.least_multiple)),
-            "functional": self._lattice.functional(
-                solver.divisibility.numerators, solver.divisibility.denominator
-            ),
-        }
+        mean = solver.divisibility
+        combination = self._lattice.combination(mean.least_multiple)
+        base.evidence["c1"] = self._lattice.c1_section(
+            solver.c1, combination, mean.numerators, mean.denominator
+        )
         decoders = self._add_c4()
         c3 = solver.bounds("c3", checkable=True)
         self._add_c2()
@@ -100,30 +96,29 @@ class OrbitDraft:
         claim_bounds(draft, self._solver.family, name, min(lower, upper), upper, found)
 
     def _add_c2(self) -> None:
-        solver, closure = self._solver, self._solver.closure
+        solver = self._solver
         bounds = solver.bounds("c2", checkable=True)
         best = bounds.best_upper if self._version >= 3 else bounds.upper[0]
         if best.proof is not None:
-            section = self.draft.evidence["c2"] = {}
-            if len(low := cast(Indices, best.proof)) < sum(len(orbit.columns) for orbit in solver.orbits):
-                ones = np.ones((len(closure.basis), int(has_constants(solver.orbits))), dtype=np.int64)
-                functions = blocks.transpose(
-                    blocks.stack([ones, closure.rows[closure.basis][:, low]], axis=1)
-                )
-                profiles = (
-                    (p, rank_profile(blocks.transpose(functions), p)) for p in chain([2], large_primes())
-                )
-                modulus, chosen = next((p, each) for p, each in profiles if len(each) == len(closure.basis))
-                shift = ones.shape[1]
-                section |= {"columns": low[chosen[shift:] - shift].tolist(), "modulus": modulus}
+            low = cast(Indices, best.proof)
+            is_everything = len(low) == len(solver.action.labels)
+            self.draft.evidence["c2"] = {} if is_everything else self._basis_among(low)
         if best.value > 1:
             solver.bounds("c2")  # What is left of the budget goes to the number that the note names.
         self._claim(self.draft, "c2", 1, best.value)
 
+    def _basis_among(self, low: Indices) -> Json:
+        """Columns that make a basis of V, with the constant 1 if V holds it, and a prime that shows this."""
+        closure, constants = self._solver.closure, int(has_constants(self._solver.orbits))
+        ones = np.ones((len(closure.basis), constants), dtype=np.int64)
+        functions = blocks.stack([ones, closure.rows[closure.basis][:, low]], axis=1)
+        profiles = ((p, rank_profile(functions, p)) for p in chain([2], large_primes()))
+        modulus, chosen = next((p, each) for p, each in profiles if len(each) == len(closure.basis))
+        return {"columns": low[chosen[constants:] - constants].tolist(), "modulus": modulus}
+
     def _add_c4(self) -> DecoderEvidence | None:
         solver, family, draft = self._solver, self._solver.family, self.draft
         options, why = [], f"format version {self._version} has no decoders"
-        has_c4 = as_product(family) or solver._is_independent or isinstance(family, OrbitFamilyWithBasis)
         if self._version >= 3:
             why = "its basis of callables needs explicit evidence"
             author = self._author
@@ -134,7 +129,8 @@ class OrbitDraft:
                 except LimitError as error:
                     why = str(error)
         if not options:
-            draft.notes += [f"c4 is left out: {why}."] * bool(has_c4)
+            if solver._is_independent or family._basis_labels() is not None:
+                draft.notes.append(f"c4 is left out: {why}.")
             return None
         # The family's own basis goes before another one of the author's.
         basis = options[-1].section.get("basis")
@@ -148,7 +144,7 @@ class OrbitDraft:
         solver, family, closure = self._solver, self._solver.family, self._solver.closure
         if formula := by_formula(family):
             return on_points(family, *formula, solver.action)
-        if isinstance(family, OrbitFamilyWithBasis):
+        if family._basis_labels() is not None:
             if (columns := family._basis_columns()) is None:
                 return None
             if len(columns) < len(solver.action.labels):

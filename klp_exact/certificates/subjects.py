@@ -14,6 +14,7 @@ from klp_exact.certificates.encoding import Draft, Json
 from klp_exact.families.base import BUILT_IN, Family
 from klp_exact.families.explicit import MatrixFamily
 from klp_exact.families.labels import are_numbered, label_text
+from klp_exact.families.orbits.action import Action
 from klp_exact.families.orbits.family import OrbitFamily
 from klp_exact.linalg import blocks
 
@@ -42,7 +43,7 @@ def described(draft: Draft, family: Family, version: int) -> Draft:
     draft = replace(draft, instance=dict(draft.instance), notes=list(draft.notes))
     if version < 3:
         if kind == "orbit" or not are_numbered(family.functions()):
-            lost = "The labels" + " and the lower bound on |X|" * (kind == "orbit")
+            lost = "The labels and the lower bound on |X|" if kind == "orbit" else "The labels"
             draft.notes.append(f"{lost} are left out: they need format version 3.")
         return draft
     listed = {"functions": family.functions()} | ({"points": family.points()} if kind == "matrix" else {})
@@ -53,9 +54,8 @@ def described(draft: Draft, family: Family, version: int) -> Draft:
         except OverflowError:
             draft.notes.append(f"The labels of the {key} are left out: they pass {_MAX_LABEL_BYTES} bytes.")
     if kind == "orbit" and "conditions" in draft.claims:
-        own = family if isinstance(family, OrbitFamily) else _stored_orbit(draft.instance)
-        own._proven_sizes()  # refuses a given size that the chain disproves
-        chain = own._chain
+        family._proven_sizes()  # refuses a given size that the chain disproves
+        chain = family._chain
         draft.claims = {"size_X_at_least": decimal(chain.bound)} | draft.claims
         draft.evidence = draft.evidence | {"chain": [{"column": b, "words": w} for b, w in chain.levels]}
     return draft
@@ -65,7 +65,8 @@ def stored_family(instance: Json) -> Family:
     """The family of an instance that the checker has accepted. Its labels stay in the file."""
     name, parameters = instance["family"], instance["parameters"]
     if name == "orbit":
-        return _stored_orbit(instance)
+        generators = [np.array(images, dtype=np.intp) for images in instance["generators"]]
+        return OrbitFamily(Action(range(parameters["columns"]), _vector(instance["row"]), generators))
     if name != "matrix":
         return BUILT_IN[name]._from_parameters(parameters)
     family = MatrixFamily(blocks.from_sparse_rows([*map(_vector, instance["matrix"])], parameters["columns"]))
@@ -74,11 +75,6 @@ def stored_family(instance: Json) -> Family:
         rank = 1 + max(max(row, default=-1) for row in rows)
         family._basis = MatrixFamily(blocks.from_sparse_rows(rows, rank))
     return family
-
-
-def _stored_orbit(instance: Json) -> OrbitFamily:
-    generators = [np.array(images, dtype=np.intp) for images in instance["generators"]]
-    return OrbitFamily(range(instance["parameters"]["columns"]), _vector(instance["row"]), generators, None)
 
 
 def _vector(pairs: Sequence[Sequence[Any]]) -> dict[int, int]:

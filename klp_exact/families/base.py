@@ -11,11 +11,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from math import inf, log
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from klp_exact._support.digits import brief
 from klp_exact._support.report import printable
-from klp_exact._support.size_limits import MAX_MATRIX_NONZEROS
+from klp_exact._support.size_limits import MAX_MATRIX_NONZEROS, MAX_SIZE_BITS
 from klp_exact.errors import InputError, LimitError
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from klp_exact.families.locality import Locality
+    from klp_exact.groups.chain import Chain
     from klp_exact.linalg.blocks import Block, Indices
 
 _BATCH_NONZEROS = 1_000_000
@@ -32,17 +35,24 @@ BUILT_IN: dict[str, type[Family]] = {}
 
 #: A function, its sum over Y, and the sum that its average over X asks for.
 Uneven = tuple[Hashable, Fraction, Fraction]
+#: m, and a decoder for each orbit of labels, as a weight for each point.
+PointDecoders = tuple[int, list[Mapping[Any, int]]]
 
 
 class SizeRule(NamedTuple):
-    """|X| without an instance. ``shape`` takes the parameters, and gives None if they are invalid.
+    """|X| without an instance, since a grid has up to 100,000 points and |X| can have a million digits.
 
-    Otherwise it gives the numbers that fix |X|, which grows with each. The other two take those numbers.
+    ``shape`` takes the parameters, and gives None if they are invalid. Otherwise it gives the numbers that
+    fix |X|, which grows with each. The other two take those numbers.
     """
 
     shape: Callable[..., tuple[Any, ...] | None]
     log_size: Callable[..., float]
     size: Callable[..., int]
+
+
+def log_power(q: int, length: int) -> float:
+    return inf if length > MAX_SIZE_BITS else length * log(q)
 
 
 @dataclass(frozen=True)
@@ -159,6 +169,14 @@ class Family(ABC):
         """Bounds on |X| that rest on no asserted size."""
         return self.size, self.size
 
+    def _outnumbers(self, other: Family) -> bool:
+        """Whether X is shown to be larger than the other's by listing only a part of it."""
+        return False
+
+    def _without_given_size(self) -> Family:
+        """The same family, with no word of the user's about |X|."""
+        return self
+
     def _cells_built(self) -> int:
         """The number of values that were worked out to make it. Of a formula for |X|, its bits count."""
         return int(self.size).bit_length()
@@ -176,6 +194,10 @@ class Family(ABC):
 
     def _basis_labels(self) -> Sequence[Hashable] | None:
         """A label for each column of `basis_matrix`, where the family has them."""
+        return None
+
+    def _basis_columns(self) -> list[int] | None:
+        """The numbers of the functions that were chosen as that basis, if it is known without a list of X."""
         return None
 
     def _take_label(self, name: str, parameters: dict[str, Any]) -> None:
@@ -202,12 +224,22 @@ class Family(ABC):
 
     # The group. Ask `action_of`, which knows when these can be trusted.
 
+    def _has_action(self) -> bool:
+        return is_built_in(self) and defines(type(self), "_row_and_generators")
+
     def _row_and_generators(self) -> tuple[Mapping[int, int], Sequence[Indices]]:
         """The non-zero entries of row 0, and permutations of the columns that carry it to every other row.
 
         Small moves are best: rows that short words reach then differ little, which keeps the pivots ±1.
         """
         raise NotImplementedError
+
+    @cached_property
+    def _chain(self) -> Chain:
+        """It proves a lower bound on |X|."""
+        from klp_exact.groups.chain import find_chain
+
+        return find_chain(*self._row_and_generators(), self.function_count)
 
     def _has_equal_rows(self) -> bool:
         """Whether distinct points share a row."""
@@ -217,13 +249,25 @@ class Family(ABC):
         """A lower bound on dim V. It serves only to refuse the orbit route before the work."""
         return 0
 
-    def _checker_generators(self, ours: Sequence[Indices]) -> Sequence[Indices]:
-        """The generators that the format of certificates fixes, where they are not ``ours``."""
-        return ours
-
     def _locality(self, basis: Sequence[Hashable] | None = None) -> Locality | None:
         """How to check decoders of these labels, or of its own basis, without listing X; None if it can't."""
         return None
+
+    def _formula_decoders(self) -> PointDecoders | None:
+        """The decoders that a formula gives for a built-in family, or `LimitError` if they are too long."""
+        return None
+
+    # What the format of certificates fixes for a family that the checker knows.
+
+    def _checker_generators(self, ours: Sequence[Indices]) -> Sequence[Indices]:
+        return ours
+
+    def _checker_point(self, point: Any) -> list[Any]:
+        return list(point)
+
+    def _definition(self) -> tuple[str, Mapping[str, Any]]:
+        """The name and parameters, in one form for families that have two."""
+        return self.name, self.parameters
 
     # Subsets Y with the averages of X. These hold only if the family `keeps_our_matrix`.
 

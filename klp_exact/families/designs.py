@@ -19,7 +19,7 @@ from klp_exact._support.digits import brief
 from klp_exact._support.lazy import LazySequence
 from klp_exact._support.size_limits import MAX_SIZE_BITS
 from klp_exact.errors import LimitError
-from klp_exact.families.base import ClosedForms, SizeRule, is_built_in
+from klp_exact.families.base import ClosedForms, PointDecoders, SizeRule, is_built_in
 from klp_exact.families.parts.arguments import check_order
 from klp_exact.families.parts.incidence import (
     Listing,
@@ -28,9 +28,8 @@ from klp_exact.families.parts.incidence import (
     listing,
     rotation_and_swap,
 )
-from klp_exact.families.parts.subsets import subset_at
-from klp_exact.families.parts.window import window_decoder
-from klp_exact.geometry.counts import binomial
+from klp_exact.families.parts.window import placed_decoder, window_decoder
+from klp_exact.geometry.counts import binomial, subset_at
 
 MAX_DIAGONAL_VALUES = 200
 MAX_DIMENSION_BITS = 8192
@@ -104,10 +103,8 @@ class DesignFamily(SymbolFamily):
         check_order(t=self.t, k=self.k, v=self.v)
         self._size = binomial("|X|", self.v, self.k)
         self._function_count = binomial("the number of functions", self.v, self.t)
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"v": self.v, "k": self.k, "t": self.t}
+        self._ones_per_row = binomial("the number of functions", self.k, self.t)
+        self._widths, self._symbols = (self.k, self.t), self.v
 
     def points(self) -> LazySequence[tuple[int, ...]]:
         in_order = partial(combinations, range(self.v), self.k)
@@ -145,14 +142,6 @@ class DesignFamily(SymbolFamily):
         c1 = lcm(*(count // gcd(count, comb(k, s)) for s, count in enumerate(counts)))
         return ClosedForms(dim_V=counts[-1], smith=smith, c1=c1, c2=1, c3=2 ** (t + 1), c4=c4)
 
-    @property
-    def _ones_per_row(self) -> int:
-        return binomial("the number of functions", self.k, self.t)
-
-    @property
-    def _widths(self) -> tuple[int, int]:
-        return self.k, self.t
-
     def _list_points(self) -> Listing:
         return listing(combinations(range(self.v), self.k), self.k)
 
@@ -165,10 +154,6 @@ class DesignFamily(SymbolFamily):
     def _images(self, points: Listing) -> Iterable[Listing]:
         return (self._renamed(points, move) for move in rotation_and_swap(self.v))
 
-    @property
-    def _symbols(self) -> int:
-        return self.v
-
     def _renamed(self, points: Listing, move: Listing) -> Listing:
         return np.sort(move[points], axis=1)
 
@@ -179,11 +164,18 @@ class DesignFamily(SymbolFamily):
         return np.arange(self.v)[:, None], self._points, self._columns
 
     def _row_and_generators(self) -> tuple[dict[int, int], list[Listing]]:
-        images = (np.sort(swap[self._columns], axis=1) for swap in adjacent_swaps(self, self.v))
+        images = (self._renamed(self._columns, swap) for swap in adjacent_swaps(self, self.v))
         return self._acting(np.arange(self.k), images)
 
     def _known_dimension(self) -> int:
         return min(self.size, self.function_count)  # The inclusion matrix has full rank.
+
+    def _formula_decoders(self) -> PointDecoders | None:
+        k, t = self.k, self.t
+        if k == t:
+            return 1, [{self._first_point(): 1}]
+        window = ((block, bisect_left(block, t)) for block in combinations(range(k + t), k))
+        return placed_decoder(1, k, t, window) if k + t <= self.v else None
 
     def _member(self, point: Any) -> tuple[int, ...] | None:
         block = tuple(point) if isinstance(point, tuple | frozenset) else ()

@@ -23,6 +23,7 @@ from klp_exact.families.labels import checked_name, checked_parameters, function
 from klp_exact.families.parts.arguments import check_order, row_range
 from klp_exact.families.parts.incidence import Index
 from klp_exact.families.symmetric_group import restrictions
+from klp_exact.groups.rows import rows_at
 
 if TYPE_CHECKING:
     from sympy.combinatorics import PermutationGroup
@@ -83,14 +84,13 @@ class MatrixFamily(Family):
         return copy.deepcopy(self._given_parameters or {})
 
     def _take_label(self, name: str | None, parameters: dict[str, Any] | None) -> None:
-        if self._given_name is None and type(self).name == "matrix":
-            self._given_name = name
         if self._given_parameters is None:
             self._given_parameters = parameters
-        if self._given_name is not None:
-            vars(self)["name"] = self._given_name
-        elif self._given_parameters is not None and type(self).name == "matrix":
-            vars(self)["name"] = "custom"
+        if type(self).name != "matrix":
+            return  # A subclass keeps the name that it gives.
+        self._given_name = self._given_name or name
+        if self._given_name or self._given_parameters is not None:
+            vars(self)["name"] = self._given_name or "custom"
 
     @property
     def size(self) -> int:
@@ -279,7 +279,6 @@ def permutation_group(group: PermutationGroup, t: int) -> MatrixFamily:
     >>> permutation_group(DihedralGroup(5), 1)
     matrix(rows=10, columns=25)
     """
-    from scipy import sparse
     from sympy.combinatorics import PermutationGroup
 
     if not isinstance(group, PermutationGroup):
@@ -295,10 +294,9 @@ def permutation_group(group: PermutationGroup, t: int) -> MatrixFamily:
     points = tuple(sorted(map(tuple, group.generate(af=True))))
     elements = np.array(points, dtype=np.int32)
     pairs, columns = np.unique(restrictions(elements, t).reshape(-1, 2 * t), axis=0, return_inverse=True)
-    arrays = (np.ones(order * ones, dtype=np.int64), columns.ravel(), np.arange(order + 1) * ones)
     index = Index(elements)
     return MatrixFamily(
-        sparse.csr_array(arrays, shape=(order, len(pairs))),
+        rows_at(columns.reshape(order, ones), np.ones(ones, dtype=np.int64), len(pairs)),
         [index.positions(np.array(g.array_form)[elements]).tolist() for g in group.generators],
         points=points,
         functions=tuple((tuple(pair[:t]), tuple(pair[t:])) for pair in pairs.tolist()),

@@ -6,24 +6,24 @@ import re
 import reprlib
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from math import inf, prod
+from functools import cache, lru_cache
+from math import inf, log, prod
 from operator import ge
 from typing import Any, Self, TypeAlias
 
 from klp_exact._runtime.progress import progress
-from klp_exact._support.arguments import integer
+from klp_exact._support.arguments import integer, one_of
 from klp_exact._support.digits import brief, parse_integer
 from klp_exact.errors import InputError, KLPError, LimitError
-from klp_exact.families.base import Family
+from klp_exact.families.base import Family, SizeRule
 from klp_exact.families.orbits.family import QUICK_POINTS
-from klp_exact.families.parts.arguments import one_of
 from klp_exact.families.registry import FAMILIES, Source, named_family, parameter_names, source_name
-from klp_exact.families.sizes import Point, valid_by_size
 from klp_exact.families.user_code.calling import is_deliberate, user_errors, with_defaults
 
 #: One integer, several, or text such as ``"2..5,7"``. Likewise one word, several, or ``"odd,even"``.
 Values: TypeAlias = int | str | Iterable[int] | Iterable[str]
 
+Point: TypeAlias = tuple[Any, ...]
 Wanted: TypeAlias = Callable[[dict[str, Any]], bool]
 
 MAX_GRID = 100_000
@@ -33,6 +33,10 @@ LARGE_CELLS = 100_000
 _ROUND_CELLS, _ROUND_PUT_OFF = 3_000_000, 5000
 # A slow condition is decided in advance for this long, and then for each point just before it is built.
 _SIFTING_SECONDS = 0.5
+# Sizes of up to a thousand digits are compared exactly.
+_EXACT_LOG = 1000 * log(10)
+# Far above the rounding error of a rule's logarithms.
+_CLOSE = 1e-9
 
 
 def values_of(name: str, values: Values) -> list[int]:
@@ -80,6 +84,31 @@ def _span(name: str, text: str) -> range:
             f"{name} must be like 3, 1..4 or 2,3,5, with rising ranges; found {reprlib.repr(text)}"
         )
     return range(first, last + 1)
+
+
+def _valid_by_size(rule: SizeRule, points: Iterable[Point]) -> list[Point]:
+    """The valid points, by |X| and then by their parameters.
+
+    Logarithms settle the order where they differ clearly. Where they do not, the sizes themselves do, up to
+    a thousand digits, and the shapes beyond that.
+    """
+    log_size, size = lru_cache(maxsize=1)(rule.log_size), cache(rule.size)
+    shaped = ((rule.shape(*point), point) for point in points)
+    ordered = []
+    for run in _close_runs(sorted((log_size(*shape), shape, point) for shape, point in shaped if shape)):
+        if len(run) > 1:
+            is_small = run[0][0] <= _EXACT_LOG
+            run.sort(key=lambda item: (size(*item[1]), item[2]) if is_small else item[1:])
+        ordered += [point for *_, point in run]
+    return ordered
+
+
+def _close_runs(items: list[tuple[float, Point, Point]]) -> Iterator[list[tuple[float, Point, Point]]]:
+    start = 0
+    for stop in range(1, len(items) + 1):
+        if stop == len(items) or items[stop][0] > items[stop - 1][0] * (1 + _CLOSE) + _CLOSE:
+            yield items[start:stop]
+            start = stop
 
 
 class Grid:
@@ -178,7 +207,7 @@ class Grid:
     def _next_round(self) -> None:
         points, self._waiting = self._waiting, []
         if isinstance(self._family, str) and (rule := FAMILIES[self._family]._size_rule):
-            self._ready += valid_by_size(rule, points)
+            self._ready += _valid_by_size(rule, points)
             return
         sizes: dict[Point, float] = {}
         large: list[Point] = []

@@ -30,7 +30,7 @@ def label_text(label: object) -> str:
         members = sorted(map(label_text, label), key=lambda text: (len(text), text))
         return "{" + ", ".join(members) + "}"
     if type(label) is tuple:
-        return "(" + ", ".join(map(label_text, label)) + "," * (len(label) == 1) + ")"
+        return "(" + ", ".join(map(label_text, label)) + (",)" if len(label) == 1 else ")")
     if type(label) is list:
         return "[" + ", ".join(map(label_text, label)) + "]"
     if type(label).__module__ == "numpy" and getattr(label, "ndim", None) == 0:
@@ -52,7 +52,13 @@ function_text = point_text
 def vector_text(vector: Mapping[int, int], points: Sequence[Hashable]) -> str:
     """A vector on the row numbers, as a mapping from the points' labels."""
     entries = [f"{point_text(points[x])}: {brief(vector[x])}" for x in sorted(vector)[:_SHOWN_ENTRIES]]
-    return "{" + ", ".join(entries + ["..."] * (len(vector) > _SHOWN_ENTRIES)) + "}"
+    rest = ["..."] if len(vector) > _SHOWN_ENTRIES else []
+    return "{" + ", ".join(entries + rest) + "}"
+
+
+def word_json(word: Sequence[int]) -> list[Any]:
+    """Its non-zero entries, as a certificate writes a vector."""
+    return [[i, decimal(entry)] for i, entry in enumerate(word) if entry]
 
 
 def are_numbered(labels: Sequence[Hashable]) -> bool:

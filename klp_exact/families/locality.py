@@ -9,6 +9,12 @@ from collections.abc import Hashable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from klp_exact._support.digits import brief
+from klp_exact.errors import LimitError
+
+#: The entries in the rows of all the points, for decoders that we choose ourselves.
+_MAX_ENTRIES = 1_000_000
+
 
 class Locality(ABC):
     """A family with a transitive group, and the functions that are said to be its basis."""
@@ -37,6 +43,13 @@ class Locality(ABC):
         """The point with this `row`. By default it is written as the points of an `orbit` are."""
         return frozenset(row if set(row.values()) == {1} else row.items())
 
-    @abstractmethod
     def representative(self, label: Any) -> Hashable:
-        """The key of `means` in the orbit of a label that some row holds."""
+        """The key of `means` in the orbit of a label that some row holds. By default there is one orbit."""
+        return next(iter(self.means))
+
+
+def check_decoder_entries(entries: int) -> None:
+    if entries > _MAX_ENTRIES:
+        raise LimitError(
+            f"the rows of the decoders have {brief(entries)} entries; the limit is {_MAX_ENTRIES}"
+        )

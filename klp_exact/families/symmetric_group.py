@@ -1,7 +1,7 @@
 """t-wise uniform permutations: S_n, and the indicators of sending a t-tuple to a t-tuple."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from math import factorial, inf, lgamma, prod
 from typing import Any, ClassVar
@@ -22,8 +22,7 @@ from klp_exact.families.parts.incidence import (
     listing,
     rotation_and_swap,
 )
-from klp_exact.families.parts.subsets import subset_at
-from klp_exact.geometry.counts import binomial
+from klp_exact.geometry.counts import binomial, subset_at
 
 #: dim V is a sum over the partitions of up to t.
 MAX_STRENGTH = 30
@@ -84,11 +83,9 @@ class PermutationFamily(SymbolFamily):
         self._size = int(fmpz(1).rising(self.n))
         check_bits("|X|", self._size.bit_length())
         self._image_count = int(fmpz(self.n - self.t + 1).rising(self.t))
+        self._ones_per_row = binomial("the number of functions", self.n, self.t)
         self._function_count = self._ones_per_row * self._image_count
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"n": self.n, "t": self.t}
+        self._widths, self._symbols = (self.n, 2 * self.t), self.n
 
     def points(self) -> LazySequence[tuple[int, ...]]:
         in_order = partial(itertools.permutations, range(self.n))
@@ -102,14 +99,6 @@ class PermutationFamily(SymbolFamily):
             return subset_at(self.n, self.t, domain), arrangement_at(self.n, self.t, image)
 
         return LazySequence("the list of functions", self.function_count, pair)
-
-    @property
-    def _ones_per_row(self) -> int:
-        return binomial("the number of functions", self.n, self.t)
-
-    @property
-    def _widths(self) -> tuple[int, int]:
-        return self.n, 2 * self.t
 
     def _list_points(self) -> Listing:
         return listing(itertools.permutations(range(self.n)), self.n)
@@ -127,10 +116,6 @@ class PermutationFamily(SymbolFamily):
         yield from (self._renamed(points, move) for move in moves)
         yield from (points[:, move] for move in moves)
         yield np.argsort(points, axis=1)
-
-    @property
-    def _symbols(self) -> int:
-        return self.n
 
     def _renamed(self, points: Listing, move: Listing) -> Listing:
         return np.asarray(move[points])
@@ -168,6 +153,9 @@ class PermutationFamily(SymbolFamily):
             c3 = 2 ** (t + 1), factorial(height) ** (n - t - 1) * (height + 1) ** taller
         c1 = self._image_count
         return Formulas(dim_V, c1=(c1, c1), c3=c3, c4=1 if t == n else None, smith={1: dim_V})
+
+    def _locality(self, basis: Sequence[Hashable] | None = None) -> None:
+        """The functions are dependent, so they have no decoders."""
 
     def _member(self, point: Any) -> tuple[int, ...] | None:
         return point if is_word(point, [self.n] * self.n) and len(set(point)) == self.n else None

@@ -1,8 +1,12 @@
-"""The numbers of subsets and of subspaces."""
+"""The numbers of subsets and of subspaces, and the subset at a given position."""
+
+from collections.abc import Sequence
+from math import prod
 
 from flint import fmpz
 
 from klp_exact._support.arguments import integer
+from klp_exact._support.lazy import check_listable
 from klp_exact._support.size_limits import check_bits
 
 
@@ -17,12 +21,31 @@ def binomial(what: str, n: int, k: int) -> int:
     return value
 
 
-def _power_product(q: int, start: int, stop: int) -> fmpz:
-    """Π (q^i − 1) over range(start, stop), by halves so that the factors stay balanced."""
-    if stop - start <= 1:
-        return fmpz(q) ** start - 1 if stop > start else fmpz(1)
-    middle = (start + stop) // 2
-    return _power_product(q, start, middle) * _power_product(q, middle, stop)
+def subset_at(n: int, k: int, position: int) -> tuple[int, ...]:
+    """Item ``position`` of ``itertools.combinations(range(n), k)``."""
+    check_listable("one subset", k)
+    # Counted from the end, the position is Σ C(n − 1 − c_i, k − i), whose terms are found greedily.
+    rest, high, chosen = binomial("the number of subsets", n, k) - 1 - position, n - 1, []
+    for left in range(k, 0, -1):
+        low = left - 1
+        while low < high:
+            middle = (low + high + 1) // 2
+            if binomial("the number of subsets", middle, left) <= rest:
+                low = middle
+            else:
+                high = middle - 1
+        chosen.append(n - 1 - low)
+        rest -= binomial("the number of subsets", low, left) if low >= left else 0
+        high = low - 1
+    return tuple(chosen)
+
+
+def multiply(numbers: Sequence[int | fmpz]) -> int:
+    """The product, taken by halves so that long lists stay fast."""
+    if len(numbers) > 32:
+        half = len(numbers) // 2
+        return int(fmpz(multiply(numbers[:half])) * multiply(numbers[half:]))
+    return int(prod(numbers))
 
 
 def count_subspaces(what: str, q: int, n: int, k: int) -> int:
@@ -31,7 +54,8 @@ def count_subspaces(what: str, q: int, n: int, k: int) -> int:
         return binomial(what, n, k)
     k = min(k, n - k)
     check_bits(what, k * (n - k) * (q.bit_length() - 1))
-    count = _power_product(q, n - k + 1, n + 1) // _power_product(q, 1, k + 1)
+    numerator = multiply([fmpz(q) ** (n - i) - 1 for i in range(k)])
+    count = fmpz(numerator) // multiply([fmpz(q) ** (k - i) - 1 for i in range(k)])
     check_bits(what, count.bit_length())
     return int(count)
 

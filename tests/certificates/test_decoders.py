@@ -13,6 +13,8 @@ from klp_exact.certificates.words import Words
 from klp_exact.conditions.c5_perp_basis.translates import Translates
 from klp_exact.conditions.orbits.spinning import spin
 from klp_exact.errors import InputError
+from klp_exact.families.base import BUILT_IN
+from klp_exact.families.designs import DesignFamily
 from klp_exact.families.orbits.action import action_of
 from klp_exact.linalg import blocks
 from klp_exact.search.budget import Budget
@@ -147,3 +149,13 @@ def test_a_small_budget_still_reaches_the_cubes():
 def test_a_gap_names_both_numbers():
     notes = certify(design(12, 5, 3), evidence="orbit", budget=0.1).notes
     assert any("c4 is certified only within [30, 147]: `klp analyze` gives 147" in note for note in notes)
+
+
+def test_a_new_built_in_family_needs_no_parameter_named_k_or_t(monkeypatch):
+    class Triples(DesignFamily):
+        name = "triples"
+        parameters = property(lambda self: {"points": self.v})
+
+    monkeypatch.setitem(BUILT_IN, "triples", Triples)
+    certificate = certify(Triples(6, 3, 2), evidence="orbit", budget=0.1)
+    assert ends(certificate, "c4")[1] == sum(map(abs, TRIPLES.values()))

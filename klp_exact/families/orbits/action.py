@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from klp_exact._support.digits import brief
 from klp_exact.errors import LimitError
-from klp_exact.families.base import Family, defines, is_built_in
+from klp_exact.families.base import Family
 from klp_exact.families.orbits.label_closure import MAX_LABELS
 
 if TYPE_CHECKING:
@@ -27,14 +30,32 @@ class Action:
     labels: Sequence[Hashable]
     row: Mapping[int, int]
     generators: Sequence[Indices]
-    size: int | None
-    has_equal_rows: bool
+    size: int | None = None
+    has_equal_rows: bool = False
+
+    @cached_property
+    def orbit_of(self) -> list[int]:
+        """For each column, the number of its orbit."""
+        from klp_exact.groups.orbits import orbit_labels
+
+        return list(orbit_labels(self.generators, len(self.labels)).tolist())
+
+    @cached_property
+    def shares(self) -> list[dict[int, Fraction]]:
+        """For each orbit, the non-zero values of its functions, and the share of X at which they take each.
+
+        That is also the share of the orbit at which the row takes the value.
+        """
+        lengths = Counter(self.orbit_of)
+        shares: list[dict[int, Fraction]] = [{} for _ in lengths]
+        for (orbit, value), times in Counter((self.orbit_of[j], v) for j, v in self.row.items()).items():
+            shares[orbit][value] = Fraction(times, lengths[orbit])
+        return shares
 
 
 def has_action(family: Family) -> bool:
     """Whether it is made by `orbit`, or is built in and gives a group. Nothing is computed."""
-    is_ours = family._given_as == "orbit" or is_built_in(family)
-    return is_ours and defines(type(family), "_row_and_generators")
+    return family._has_action()
 
 
 def action_of(family: Family) -> Action | None:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from math import gcd, lcm
+from math import lcm
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -23,12 +23,12 @@ from klp_exact.families.base import Family
 from klp_exact.families.explicit import basis_columns, check_callables, custom
 from klp_exact.families.labels import checked_name, checked_parameters, function_text
 from klp_exact.families.locality import Locality
+from klp_exact.families.orbits.action import Action
 from klp_exact.families.orbits.label_closure import MAX_LABELS, close_labels
 from klp_exact.families.parts.arguments import row_range
 from klp_exact.groups.rows import ListedOrbit, RowTable, rows_at
 
 if TYPE_CHECKING:
-    from klp_exact.groups.chain import Chain
     from klp_exact.linalg.blocks import Block, Indices
 
 MAX_LISTED_POINTS = 2_500_000
@@ -51,36 +51,18 @@ class OrbitFamily(Family):
     name: ClassVar[str] = "orbit"
     _given_as = "orbit"
 
-    def __init__(
-        self,
-        labels: Sequence[Hashable],
-        row: Mapping[int, int],
-        generators: Sequence[Indices],
-        size: int | None,
-    ) -> None:
-        self._parts, self._given_size = (labels, row, generators), size
-        #: The row by its labels, and the limit that they passed, if they were too many to find.
-        self._unclosed: tuple[dict[Hashable, int], str] | None = None
+    def __init__(self, action: Action, size: int | None = None, *, unclosed: str = "") -> None:
+        """``unclosed`` names the limit that the labels passed. The action then has only those of the row."""
+        self._found, self._given_size, self._unclosed = action, size, unclosed
         self._given_parameters: dict[str, Any] | None = None
         self._listed: ListedOrbit | None = None
         self._exceeds = 0
 
-    def _closed(self) -> tuple[Sequence[Hashable], Mapping[int, int], Sequence[Indices]]:
+    @property
+    def _action(self) -> Action:
         if self._unclosed:
-            raise LimitError(self._unclosed[1])
-        return self._parts
-
-    @property
-    def _labels(self) -> Sequence[Hashable]:
-        return self._closed()[0]
-
-    @property
-    def _row(self) -> Mapping[int, int]:
-        return self._closed()[1]
-
-    @property
-    def _generators(self) -> Sequence[Indices]:
-        return self._closed()[2]
+            raise LimitError(self._unclosed)
+        return self._found
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -111,14 +93,16 @@ class OrbitFamily(Family):
             return len(self._listed.columns), len(self._listed.columns)
         if self._given_size is not None and self._given_size < self._chain.bound:
             raise self._wrong_size(f"the row has at least {brief(self._chain.bound)} distinct images")
-        most = 1 << (len(self._row) * self.function_count.bit_length())
+        most = 1 << (len(self._action.row) * self.function_count.bit_length())
         return max(self._exceeds + 1, self._chain.bound), most
 
-    @cached_property
-    def _chain(self) -> Chain:
-        from klp_exact.groups.chain import find_chain
+    def _outnumbers(self, other: Family) -> bool:
+        if self._proven_sizes()[0] > other.size:
+            return True
+        return other.nonzeros <= MAX_MATRIX_NONZEROS and self._listing_within(other.size) is None
 
-        return find_chain(self._row, self._generators, self.function_count)
+    def _without_given_size(self) -> Family:
+        return OrbitFamily(self._action)
 
     @property
     def size(self) -> int:
@@ -129,25 +113,25 @@ class OrbitFamily(Family):
 
     @property
     def function_count(self) -> int:
-        return len(self._labels)
+        return len(self._action.labels)
 
     @property
     def nonzeros(self) -> int:
-        return self.size * len(self._row)
+        return self.size * len(self._action.row)
 
     def points(self) -> LazySequence[frozenset[Hashable]]:
         listed = self._listing()
-        values = listed.entries.tolist()
+        values, functions = listed.entries.tolist(), self.functions()
         are_ones = set(values) == {1}
 
         def point(x: int) -> frozenset[Hashable]:
-            labels = (self._labels[j] for j in listed.columns[x].tolist())
+            labels = (functions[j] for j in listed.columns[x].tolist())
             return frozenset(labels if are_ones else zip(labels, values, strict=True))
 
         return LazySequence("X", len(listed.columns), point)
 
     def functions(self) -> Sequence[Hashable]:
-        return self._labels
+        return self._action.labels
 
     def rows(self, start: int, stop: int) -> Block:
         listed = self._listing()
@@ -159,28 +143,31 @@ class OrbitFamily(Family):
     def symmetries(self) -> Sequence[Indices]:
         return [symmetry.copy() for symmetry in self._listing().symmetries]
 
+    def _has_action(self) -> bool:
+        return True
+
     def _row_and_generators(self) -> tuple[Mapping[int, int], Sequence[Indices]]:
-        return dict(self._row), self._generators
+        return dict(self._action.row), self._action.generators
 
     def _locality(self, basis: Sequence[Hashable] | None = None) -> Locality | None:
         from klp_exact.families.orbits.locality import OrbitLocality, RowLocality
 
         if self._unclosed:
-            return RowLocality(self._unclosed[0]) if basis is None else None
+            return RowLocality(self._found) if basis is None else None
         self._check_given_size()
-        return OrbitLocality(self, basis, self._is_listed)
+        return OrbitLocality(self._action, basis, self._is_listed)
 
     def _is_listed(self, row: Mapping[int, int]) -> bool:
         """Whether a row with the values of the first is among all those of X."""
         return bool((self._listing().columns == sorted(row, key=lambda j: (row[j], j))).all(axis=1).any())
 
     def _cells_built(self) -> int:
-        return self.function_count * len(self._generators)
+        return self.function_count * len(self._action.generators)
 
     @property
     def _entries_per_point(self) -> int:
         """The work of listing one point."""
-        return max(1, len(self._row)) * max(1, len(self._generators))
+        return max(1, len(self._action.row)) * max(1, len(self._action.generators))
 
     def _is_small(self) -> bool:
         """Whether a quick listing reaches the end of X."""
@@ -189,7 +176,9 @@ class OrbitFamily(Family):
         return listed is not None and len(listed.columns) <= most
 
     def _listing(self) -> ListedOrbit:
-        most = min(MAX_LISTED_POINTS, MAX_MATRIX_NONZEROS // max(len(self._row), len(self._generators)))
+        most = min(
+            MAX_LISTED_POINTS, MAX_MATRIX_NONZEROS // max(len(self._action.row), len(self._action.generators))
+        )
         listed = self._listing_within(most) if (self._given_size or 0) <= most else None
         if listed is None:
             raise LimitError(
@@ -202,7 +191,9 @@ class OrbitFamily(Family):
         given = self._given_size
         most = min(most, given or most)
         if self._listed is None and self._exceeds < most:
-            self._listed = RowTable(self._row, self._generators, self.function_count).listed(most)
+            self._listed = RowTable(self._action.row, self._action.generators, self.function_count).listed(
+                most
+            )
             self._exceeds = most if self._listed is None else 0
         if self._listed is not None and given not in (None, len(self._listed.columns)):
             raise self._wrong_size(f"the row has {len(self._listed.columns)} distinct images")
@@ -214,18 +205,12 @@ class OrbitFamily(Family):
         """Count X if it is small. Otherwise test what the length of any orbit must satisfy."""
         if self._given_size is None or self._is_small():
             return
-        from klp_exact.groups.orbits import orbit_labels
-
-        orbit_of = orbit_labels(self._generators, self.function_count).tolist()
-        lengths = Counter(orbit_of)
-        # Each function of an orbit takes a given value at the same number of points.
-        tally = Counter((orbit_of[j], value) for j, value in self._row.items())
-        step = lcm(*(lengths[o] // gcd(lengths[o], times) for (o, _), times in tally.items()))
+        step = lcm(*(share.denominator for shares in self._action.shares for share in shares.values()))
         if self._given_size % step:
             raise self._wrong_size(f"the number of images of the row is a multiple of {brief(step)}")
         # |X| divides the order of the group, and so the product of the factorials of the orbits' lengths.
         rest = fmpz(self._given_size)
-        for length in lengths.values():
+        for length in Counter(self._action.orbit_of).values():
             rest //= rest.gcd(fmpz(1).rising(length))
         if rest != 1:
             raise self._wrong_size("that does not divide the order of the group")
@@ -236,14 +221,22 @@ class OrbitFamilyWithBasis(OrbitFamily):
 
     _basis: tuple[Hashable, ...] | dict[Hashable, Callable[[Any], Any]]
 
+    def _take_basis(self, basis: Iterable[Hashable] | Mapping[Any, Callable[[Any], Any]]) -> None:
+        if isinstance(basis, Mapping):
+            self._basis = dict(basis)
+            check_callables("basis", basis)
+        else:
+            self._basis = tuple(ordered_items("basis", basis))
+            if not self._unclosed:
+                self._basis_columns()  # It refuses an unknown label.
+
     def _basis_labels(self) -> Sequence[Hashable]:
         return tuple(self._basis)
 
     def _basis_columns(self) -> list[int] | None:
-        """None for callables, which only a list of X can test."""
-        return (
-            None if isinstance(self._basis, dict) else list(basis_columns(self._basis, self._labels).values())
-        )
+        if isinstance(self._basis, dict):
+            return None  # Only a list of X can test callables.
+        return list(basis_columns(self._basis, self.functions()).values())
 
     def basis_matrix(self) -> Block:
         if isinstance(self._basis, dict):
@@ -293,21 +286,17 @@ def orbit(
     for i, move in enumerate(moves):
         if not callable(move):
             raise InputError(f"generators[{i}] must be a callable on labels, found {reprlib.repr(move)}")
-    kind = OrbitFamily if basis is None else OrbitFamilyWithBasis
     try:
-        labels, permutations = close_labels(values, moves)
+        (labels, permutations), unclosed = close_labels(values, moves), ""
     except LimitError as error:
-        family = kind((), {}, (), size)
-        family._unclosed = {label: value for label, value in values.items() if value}, str(error)
+        labels, permutations, unclosed = tuple(values), [], str(error)
+    columns = {j: values[label] for j, label in enumerate(labels) if values.get(label)}
+    action = Action(labels, columns, permutations)
+    if basis is None:
+        family = OrbitFamily(action, size, unclosed=unclosed)
     else:
-        columns = {j: values[label] for j, label in enumerate(labels) if values.get(label)}
-        family = kind(labels, columns, permutations, size)
-    if isinstance(family, OrbitFamilyWithBasis):
-        family._basis = dict(basis) if isinstance(basis, Mapping) else tuple(ordered_items("basis", basis))
-        if isinstance(basis, Mapping):
-            check_callables("basis", basis)
-        elif not family._unclosed:
-            family._basis_columns()
+        family = OrbitFamilyWithBasis(action, size, unclosed=unclosed)
+        family._take_basis(basis)
     family._take_label(name, parameters)
     return family
 

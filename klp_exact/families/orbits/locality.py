@@ -7,18 +7,18 @@ from fractions import Fraction
 from typing import Any
 
 from klp_exact.errors import LimitError
-from klp_exact.families.base import Family
 from klp_exact.families.explicit import basis_columns
 from klp_exact.families.labels import label_text
 from klp_exact.families.locality import Locality
+from klp_exact.families.orbits.action import Action
 from klp_exact.families.orbits.membership import Membership
-from klp_exact.groups.orbits import orbit_labels
 
 
 class RowLocality(Locality):
     """Where the labels are too many to find. Only the values of a point can be tested."""
 
-    def __init__(self, row: Mapping[Hashable, int]) -> None:
+    def __init__(self, action: Action) -> None:
+        row = {action.labels[j]: value for j, value in action.row.items()}
         self._first, self._values = row, Counter(row.values())
         self.count, self.means = None, {min(row, key=label_text): Fraction()}
         self.row_norm, self.height = sum(map(abs, row.values())), max(map(abs, row.values()))
@@ -44,35 +44,29 @@ class RowLocality(Locality):
     def row(self, point: Any) -> Mapping[Hashable, int]:
         return self._entries(point)
 
-    def representative(self, label: Any) -> Hashable:
-        return next(iter(self.means))
-
 
 class OrbitLocality(RowLocality):
     """``is_listed`` looks a row up among all of X, or raises `LimitError`."""
 
     def __init__(
-        self, family: Family, basis: Sequence[Hashable] | None, is_listed: Callable[[Mapping[int, int]], bool]
+        self, action: Action, basis: Sequence[Hashable] | None, is_listed: Callable[[Mapping[int, int]], bool]
     ) -> None:
-        labels, (row, generators) = family.functions(), family._row_and_generators()
-        super().__init__({labels[j]: value for j, value in row.items()})
+        super().__init__(action)
+        labels, orbits = action.labels, action.orbit_of
         self._numbers = {label: j for j, label in enumerate(labels)}
-        self._membership, self._is_listed = Membership(row, generators, len(labels)), is_listed
-        orbits = orbit_labels(generators, len(labels)).tolist()
-        lengths, sums = Counter(orbits), Counter[int]()
-        for j, value in row.items():
-            sums[orbits[j]] += value
+        self._membership, self._is_listed = Membership(action), is_listed
         columns = self._numbers if basis is None else basis_columns(basis, labels)
         self.count = len(columns)
         self.chosen = tuple(columns) if self.count < len(labels) else None
         # If the group does not permute the chosen labels, each of them needs its own decoder.
-        is_permuted = sum(lengths[o] for o in {orbits[j] for j in columns.values()}) == self.count
+        met = {orbits[j] for j in columns.values()}
+        is_permuted = sum(orbit in met for orbit in orbits) == self.count
         first: dict[int, Hashable] = {}
         self._representatives = {
             label: first.setdefault(orbits[j] if is_permuted else j, label) for label, j in columns.items()
         }
-        own = {label: orbits[columns[label]] for label in first.values()}
-        self.means = {label: Fraction(sums[o], lengths[o]) for label, o in own.items()}
+        means = [sum((value * share for value, share in each.items()), Fraction()) for each in action.shares]
+        self.means = {label: means[orbits[columns[label]]] for label in first.values()}
 
     def _holds(self, row: Mapping[Hashable, int]) -> bool | None:
         if not row.keys() <= self._numbers.keys():

@@ -12,6 +12,7 @@ from random import Random
 
 import numpy as np
 
+from klp_exact.families.orbits.action import Action
 from klp_exact.groups.elements import random_elements
 from klp_exact.groups.orbits import orbit_labels, paths_to
 from klp_exact.linalg.blocks import Indices
@@ -61,7 +62,8 @@ class _Level:
 
 
 class Membership:
-    def __init__(self, row: Mapping[int, int], generators: Sequence[Indices], width: int) -> None:
+    def __init__(self, action: Action) -> None:
+        row, generators, width = action.row, action.generators, len(action.labels)
         self._generators, self._width, self._first = generators, width, self._columns(row)
         number = {value: i for i, value in enumerate(sorted(set(row.values())))}
         self._colours = np.array([number[value] for value in sorted(row.values())])
@@ -78,11 +80,8 @@ class Membership:
             return False
         if self._is_reached(columns):
             return True
-        if self._width**2 * len(self._generators) <= _MAX_PAIRS and self._pairs(columns) != self._pairs(
-            self._first
-        ):
-            return False
-        return None
+        has_few_pairs = self._width**2 * len(self._generators) <= _MAX_PAIRS
+        return False if has_few_pairs and self._pairs(columns) != self._pairs(self._first) else None
 
     def _is_reached(self, columns: Indices) -> bool:
         levels, branches = self._levels, [iter([columns])]

@@ -17,6 +17,7 @@ from klp_exact.families.base import Family, defines
 from klp_exact.families.locality import Locality
 from klp_exact.families.parts.arguments import row_range
 from klp_exact.geometry.generators import rotation_and_swap as rotation_and_swap
+from klp_exact.groups.rows import rows_at
 
 if TYPE_CHECKING:
     from klp_exact.linalg.blocks import Block, Indices
@@ -68,15 +69,9 @@ class IncidenceFamily(Family):
 
     _size: int
     _function_count: int
-
-    @property
-    @abstractmethod
-    def _ones_per_row(self) -> int: ...
-
-    @property
-    @abstractmethod
-    def _widths(self) -> tuple[int, int]:
-        """How many numbers describe a point, and a column."""
+    _ones_per_row: int
+    #: How many numbers describe a point, and a column.
+    _widths: tuple[int, int]
 
     @abstractmethod
     def _list_points(self) -> Listing: ...
@@ -91,6 +86,10 @@ class IncidenceFamily(Family):
     @abstractmethod
     def _images(self, points: Listing) -> Iterable[Listing]:
         """The images of the points under each generator of a transitive group of symmetries."""
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self._meanings}
 
     @property
     def size(self) -> int:
@@ -109,16 +108,11 @@ class IncidenceFamily(Family):
         return Fraction(self._ones_per_row, self.function_count)
 
     def rows(self, start: int, stop: int) -> Block:
-        from scipy import sparse
-
         start, stop = row_range(start, stop, self.size)
-        count, ones = stop - start, self._ones_per_row
-        check_entries("these rows", count * ones)
+        check_entries("these rows", (stop - start) * self._ones_per_row)
         columns = self._ones_of(self._points[start:stop])
         columns.sort(axis=1)
-        starts = np.arange(count + 1, dtype=np.int32) * ones
-        arrays = (np.ones(count * ones, dtype=np.int64), columns.ravel(), starts)
-        return sparse.csr_array(arrays, shape=(count, self.function_count))
+        return rows_at(columns, np.ones(self._ones_per_row, dtype=np.int64), self.function_count)
 
     def _ones_of(self, points: Listing) -> Listing:
         """For each point, the numbers of the columns where it has a one."""
@@ -143,9 +137,7 @@ class IncidenceFamily(Family):
         return dict.fromkeys(ones, 1), list(map(index.positions, images))
 
     def _locality(self, basis: Sequence[Hashable] | None = None) -> Locality | None:
-        # The functions of permutations are dependent, so they have no decoders.
-        is_local = basis is None and defines(type(self), "_member") and self._table != "permutations"
-        return _IncidenceLocality(self) if is_local else None
+        return _IncidenceLocality(self) if basis is None and defines(type(self), "_member") else None
 
     @cached_property
     def _points(self) -> Listing:
@@ -165,10 +157,8 @@ class IncidenceFamily(Family):
 class SymbolFamily(IncidenceFamily):
     """Its points are made of symbols, which may be renamed at will. Points and columns are sets of atoms."""
 
-    @property
-    @abstractmethod
-    def _symbols(self) -> int:
-        """How many there are."""
+    #: How many there are.
+    _symbols: int
 
     @abstractmethod
     def _renamed(self, points: Listing, move: Listing) -> Listing:
@@ -216,6 +206,3 @@ class _IncidenceLocality(Locality):
         # The labels hold the rows of the reduced echelon form: the vectors that are 0 at the other pivots.
         pivots = {vector.index(1) for vector in parts}
         return tuple(vector for vector in reversed(parts) if sum(vector[i] != 0 for i in pivots) == 1)
-
-    def representative(self, label: Any) -> Hashable:
-        return next(iter(self.means))

@@ -5,7 +5,7 @@ only on its type j = dim(U ∩ T). The weights of those through T add up to m, a
 t-space to 0. At q = 1, read subsets for subspaces. proofs/formulas.md has the proofs.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 from math import comb, prod
@@ -14,7 +14,8 @@ from flint import fmpq, fmpz
 
 from klp_exact._support.digits import brief
 from klp_exact.errors import LimitError
-from klp_exact.families.base import Formulas
+from klp_exact.families.base import Formulas, PointDecoders
+from klp_exact.families.locality import check_decoder_entries
 
 #: The formulas take t steps on numbers about as long as dim V. This bounds t times its bits.
 MAX_WORK = 5_000_000
@@ -64,9 +65,17 @@ def window_decoder(q: int, k: int, t: int) -> WindowDecoder:
     return WindowDecoder(int(m), tuple(int((share * m).p) for share in shares), tuple(map(int, counts)))
 
 
-def least_trade(q: int, t: int) -> int:
-    """A lower bound on the ℓ1 norm of every non-zero integer vector of V⊥."""
-    return prod(1 + q**i for i in range(t + 1))
+def placed_decoder(q: int, k: int, t: int, window: Iterable[tuple[Hashable, int]]) -> PointDecoders:
+    """The decoder on the k-spaces of a window, which come with their types."""
+    decoder = window_decoder(q, k, t)
+    check_decoder_entries(sum(decoder.counts) * int(subspace_counts(q, k, t)[t]))
+    return decoder.m, [{space: decoder.weights[j] for space, j in window}]
+
+
+def c1_divisor(q: int, k: int, t: int, count: Callable[[int], int]) -> int:
+    """The share [k, s] / count(s) of Y contains a given s-space, for each s ≤ t."""
+    shares = (fmpq(inside, count(s)) for s, inside in enumerate(subspace_counts(q, k, t)))
+    return int(reduce(fmpz.lcm, (share.q for share in shares)))
 
 
 def window_formulas(q: int, k: int, t: int, count: Callable[[int], int]) -> Formulas:
@@ -85,9 +94,9 @@ def window_formulas(q: int, k: int, t: int, count: Callable[[int], int]) -> Form
     decoder, in_U = window_decoder(q, k, t), subspace_counts(q, k, t)
     if size == dim_V:
         return Formulas(size, c1=(size, size), c3=(0, 0), c4=decoder.norm)
-    # The share [k, s] / count(s) of Y contains a given s-space.
-    divisor = reduce(fmpz.lcm, (fmpq(in_U[s], count(s)).q for s in range(t + 1)))
     # The decoders add up to a signed Y with λ = m, and X itself is a Y.
     multiple = fmpq(in_U[t], fmpz(decoder.m) * dim_V).q.gcd(size)
-    c3 = least_trade(q, t), decoder.m + int(in_U[t]) * decoder.norm
-    return Formulas(dim_V, c1=(int(divisor), int(multiple)), c3=c3, c4=decoder.norm)
+    # No non-zero integer vector of V⊥ has a smaller ℓ1 norm.
+    least_trade = prod(1 + q**i for i in range(t + 1))
+    c3 = least_trade, decoder.m + int(in_U[t]) * decoder.norm
+    return Formulas(dim_V, c1=(c1_divisor(q, k, t, count), int(multiple)), c3=c3, c4=decoder.norm)

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import combinations
-
-from flint import fmpz
+from math import lcm
 
 from klp_exact._support.lazy import check_listable
+from klp_exact.geometry.counts import multiply
 
 Face = tuple[int, ...]
 
@@ -16,19 +17,11 @@ def by_size(sets: Iterable[Face]) -> tuple[Face, ...]:
     return tuple(sorted(sets, key=lambda face: (len(face), face)))
 
 
-def multiply(numbers: Sequence[int]) -> int:
-    """The product, taken by halves so that long lists stay fast."""
-    if len(numbers) > 32:
-        half = len(numbers) // 2
-        return int(fmpz(multiply(numbers[:half])) * multiply(numbers[half:]))
-    result = 1
-    for number in numbers:
-        result *= number
-    return result
-
-
 class FaceComplex(ABC):
-    """The alphabet sizes and the faces. Every set of coordinates is an increasing tuple."""
+    """The alphabet sizes and the faces. Every set of coordinates is an increasing tuple.
+
+    By default the counts come from the list of the maximal faces.
+    """
 
     @property
     @abstractmethod
@@ -40,25 +33,23 @@ class FaceComplex(ABC):
     def maximal(self) -> tuple[Face, ...]:
         """The maximal faces, in lexicographic order."""
 
-    @property
-    @abstractmethod
+    @cached_property
     def maximal_count(self) -> int:
-        """The number of maximal faces."""
+        return len(self.maximal)
 
-    @property
-    @abstractmethod
+    @cached_property
     def assignment_count(self) -> int:
         """The number of assignments of symbols to a maximal face."""
+        return sum(map(self._assignments, self.maximal))
 
-    @property
-    @abstractmethod
+    @cached_property
     def assignment_lcm(self) -> int:
         """The lcm, over the faces, of the number of assignments to the face."""
+        return lcm(*map(self._assignments, self.maximal))
 
-    @property
-    @abstractmethod
+    @cached_property
     def largest_face(self) -> int:
-        """The size of the largest face."""
+        return max(map(len, self.maximal))
 
     @property
     @abstractmethod
@@ -78,6 +69,9 @@ class FaceComplex(ABC):
 
         ``face`` lies before ``start``. With the empty face and 0 this is dim V.
         """
+
+    def _assignments(self, coordinates: Iterable[int]) -> int:
+        return multiply([self.levels[i] for i in coordinates])
 
     def words(self, start: int) -> int:
         """The number of words on the coordinates from ``start`` on."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property, reduce
-from math import lcm
 from operator import and_, or_
 
-from klp_exact.families.products.complexes import Face, FaceComplex, by_size, multiply
+from klp_exact.families.products.complexes import Face, FaceComplex, by_size
+from klp_exact.geometry.counts import multiply
 from klp_exact.search.budget import Allowance
 
 MAX_COMPLEX_STEPS = 3_000_000
@@ -47,13 +47,13 @@ class ListedComplex(FaceComplex):
     def __init__(self, levels: tuple[int, ...], faces: Iterable[Face]) -> None:
         self._levels = levels
         self._maximal = tuple(sorted(tuple(_members(m)) for m in _maximal_masks([0, *map(_mask, faces)])))
-        self._masks = [_mask(face) for face in self._maximal]
+        self._masks = [_mask(face) for face in self.maximal]
         # Bit k of _holders[i] says that maximal face k holds coordinate i.
         self._holders = [0] * len(levels)
-        for k, face in enumerate(self._maximal):
+        for k, face in enumerate(self.maximal):
             for i in face:
                 self._holders[i] |= 1 << k
-        self._all_faces = (1 << len(self._maximal)) - 1
+        self._all_faces = (1 << len(self.maximal)) - 1
 
     @property
     def levels(self) -> tuple[int, ...]:
@@ -62,22 +62,6 @@ class ListedComplex(FaceComplex):
     @property
     def maximal(self) -> tuple[Face, ...]:
         return self._maximal
-
-    @property
-    def maximal_count(self) -> int:
-        return len(self._maximal)
-
-    @cached_property
-    def assignment_count(self) -> int:
-        return sum(map(self._assignments, self._masks))
-
-    @cached_property
-    def assignment_lcm(self) -> int:
-        return lcm(*map(self._assignments, self._masks))
-
-    @cached_property
-    def largest_face(self) -> int:
-        return max(map(len, self._maximal))
 
     @cached_property
     def largest_minimal_nonface(self) -> int:
@@ -89,7 +73,7 @@ class ListedComplex(FaceComplex):
         return bool(self._holding(coordinates))
 
     def minimal_nonfaces(self) -> tuple[Face, ...]:
-        return by_size(self._search_nonfaces((1 << len(self._levels)) - 1, records_only=False))
+        return by_size(self._search_nonfaces((1 << len(self.levels)) - 1, records_only=False))
 
     def completions(self, face: Face, start: int) -> int:
         tails = [self._masks[k] >> start << start for k in _members(self._holding(face))]
@@ -104,9 +88,6 @@ class ListedComplex(FaceComplex):
     def _holding(self, coordinates: Face) -> int:
         return reduce(and_, (self._holders[i] for i in coordinates), self._all_faces)
 
-    def _assignments(self, mask: int) -> int:
-        return multiply([self._levels[i] for i in _members(mask)])
-
     def _supported_words(
         self, masks: list[int], known: dict[tuple[int, ...], int], steps: Allowance, depth: int
     ) -> int:
@@ -119,13 +100,14 @@ class ListedComplex(FaceComplex):
         key = tuple(mask ^ common for mask in masks)
         if key not in known:
             # Each set adds its words, less those that it shares with the earlier sets.
-            total = self._assignments(key[0])
+            total = self._assignments(_members(key[0]))
             for k in range(1, len(key)):
                 steps.spend(k // 20)
                 shared = list(set(map(key[k].__and__, key[:k])))
-                total += self._assignments(key[k]) - self._supported_words(shared, known, steps, depth + 1)
+                total += self._assignments(_members(key[k]))
+                total -= self._supported_words(shared, known, steps, depth + 1)
             known[key] = total
-        return known[key] * self._assignments(common)
+        return known[key] * self._assignments(_members(common))
 
     def _search_nonfaces(self, allowed: int, *, records_only: bool) -> Iterator[Face]:
         """The minimal non-faces inside ``allowed``, or only those larger than all before them.

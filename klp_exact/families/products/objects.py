@@ -16,7 +16,8 @@ from klp_exact._support.digits import brief
 from klp_exact._support.lazy import LazySequence, check_listable
 from klp_exact.errors import InputError
 from klp_exact.families.parts.arguments import coordinates
-from klp_exact.families.products.complexes import Face, FaceComplex, multiply
+from klp_exact.families.products.complexes import Face, FaceComplex
+from klp_exact.geometry.counts import multiply
 
 if TYPE_CHECKING:
     from klp_exact.poset import Poset

@@ -13,11 +13,10 @@ from klp_exact._support.arguments import integer, ordered_items
 from klp_exact._support.digits import brief
 from klp_exact._support.size_limits import MAX_SIZE_BITS
 from klp_exact.errors import InputError, LimitError
-from klp_exact.families.base import Family, SizeRule, keeps_our_matrix
+from klp_exact.families.base import Family, SizeRule, keeps_our_matrix, log_power
 from klp_exact.families.parts.incidence import Listing, adjacent_swaps
 from klp_exact.families.products.ordered_complex import OrderedComplex
 from klp_exact.families.products.product import ProductFamily, product
-from klp_exact.families.sizes import log_power
 
 MAX_MIXED_FACE_ENTRIES = 200_000
 
@@ -58,7 +57,10 @@ class OOAFamily(ProductFamily):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {"q": self.q, "n": self.n, "r": self.r, "t": self.t}
+        return {key: getattr(self, key) for key in self._meanings}
+
+    def _definition(self) -> tuple[str, dict[str, Any]]:
+        return OOAFamily.name, self.parameters | {"r": self.r}
 
     @property
     def _index_per_point(self) -> Fraction:
@@ -124,10 +126,6 @@ class OAFamily(OOAFamily):
 
     def __init__(self, q: int, n: int, t: int) -> None:
         super().__init__(q, n, 1, t)
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"q": self.q, "n": self.n, "t": self.t}
 
 
 def as_array(family: Family) -> OOAFamily | None:

@@ -38,15 +38,15 @@ class OrderedComplex(FaceComplex):
         self._check_series()
         return int(fmpz_poly([1] * (min(self.r, self.t) + 1)).pow_trunc(self.n, self.t + 1)[self.t])
 
-    @property
+    @cached_property
     def assignment_count(self) -> int:
         return self.maximal_count * self.assignment_lcm
 
-    @property
+    @cached_property
     def assignment_lcm(self) -> int:
         return int(fmpz(self.q) ** self.t)
 
-    @property
+    @cached_property
     def largest_face(self) -> int:
         return self.t
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, groupby
 from math import log2, prod
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -14,13 +15,14 @@ from klp_exact._support.arguments import integer, is_word, items, ordered_items
 from klp_exact._support.digits import brief
 from klp_exact._support.size_limits import MAX_SIZE_BITS, check_entries
 from klp_exact.errors import InputError, LimitError
-from klp_exact.families.base import ClosedForms, Family, keeps_our_matrix
-from klp_exact.families.locality import Locality
+from klp_exact.families.base import ClosedForms, Family, PointDecoders, keeps_our_matrix
+from klp_exact.families.labels import word_json
+from klp_exact.families.locality import Locality, check_decoder_entries
 from klp_exact.families.parts.arguments import coordinates, row_range
 from klp_exact.families.parts.incidence import adjacent_swaps
 from klp_exact.families.products.listed_complex import ListedComplex
-from klp_exact.families.products.locality import ProductLocality
-from klp_exact.families.products.objects import PaperObjects
+from klp_exact.families.products.objects import Assignment, PaperObjects
+from klp_exact.families.products.ordered_complex import OrderedComplex
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -145,8 +147,16 @@ class ProductFamily(PaperObjects, Family):
         shifts = (np.roll(np.arange(min(q, self.function_count)), -1) for q in self.levels)
         return self._renamings(enumerate(shifts))
 
+    def _checker_point(self, point: Any) -> list[Any]:
+        return word_json(point)
+
+    def _formula_decoders(self) -> PointDecoders:
+        labels: list[Any] = list(_ProductLocality(self).means)
+        check_decoder_entries(sum(4 ** len(b) for b in labels))
+        return 1, list(map(self.gamma, labels))
+
     def _locality(self, basis: Sequence[Hashable] | None = None) -> Locality | None:
-        return ProductLocality(self) if basis is None else None
+        return _ProductLocality(self) if basis is None else None
 
     def _member(self, point: Any) -> tuple[int, ...] | None:
         return point if is_word(point, self.levels) else None
@@ -164,6 +174,40 @@ class ProductFamily(PaperObjects, Family):
     def __repr__(self) -> str:
         # A call that rebuilds the family, so coordinates count from 0.
         return f"product([{', '.join(map(brief, self.levels))}], {[list(f) for f in self.maximal_faces()]})"
+
+
+class _ProductLocality(Locality):
+    """The basis F′, one point at a time.
+
+    Renaming the symbols other than 0 permutes F′, so each face is one orbit of labels. In an ordered array
+    the blocks may be reordered too.
+    """
+
+    def __init__(self, family: ProductFamily) -> None:
+        self._family, whole = family, family._complex
+        self.count = whole.completions((), 0)
+        # A row has at most one entry, 1, for each face.
+        if isinstance(whole, OrderedComplex):
+            self._block = whole.r
+            faces = OrderedComplex(2, min(whole.n, whole.t), whole.r, whole.t).faces()
+            self.row_norm = OrderedComplex(2, whole.n, whole.r, whole.t).completions((), 0)
+        else:
+            self._block, faces = len(family.levels), family.faces()
+            self.row_norm = len(faces)
+        labels = (self.representative([(i, 1) for i in face]) for face in faces)
+        self.means = {label: Fraction(1, prod(family.levels[i] for i, _ in label)) for label in labels}
+
+    def member(self, point: Any) -> Hashable | None:
+        return tuple(map(int, point)) if is_word(point, self._family.levels) else None
+
+    def row(self, point: Any) -> dict[Any, int]:
+        return self._family.phi_vector(point)
+
+    def representative(self, label: Any) -> Assignment:
+        r = self._block
+        blocks = groupby((int(i) for i, _ in label), lambda i: i // r)
+        patterns = sorted([i % r for i in inside] for _, inside in blocks)
+        return tuple((block * r + i, 1) for block, pattern in enumerate(patterns) for i in pattern)
 
 
 def as_product(family: Family) -> ProductFamily | None:

@@ -58,7 +58,7 @@ def test_the_columns_do_not_depend_on_hashes():
         "from klp_exact import orbit\n"
         "turn = dict(zip('abcde', 'bcdea')).get\n"
         "f = orbit({frozenset('ab'), frozenset('ac'), frozenset('d')}, [lambda s: frozenset(map(turn, s))])\n"
-        "print([sorted(s) for s in f.functions()], f._row, f._generators)"
+        "print([sorted(s) for s in f.functions()], *f._row_and_generators())"
     )
     environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")
     assert len({subprocess.check_output([sys.executable, "-c", code], env=env) for env in environments}) == 1
