@@ -103,7 +103,8 @@ class SubsetSearch:
         """Whether a short search proves that every set of this size lies in a block."""
         try:
             return (
-                self._first(size, lambda _, shared: ~shared.any(axis=1), Allowance(10 * GLANCE_WORK)) is None
+                self._first(size, lambda _, shared: set_sizes(shared) == 0, Allowance(10 * GLANCE_WORK))
+                is None
             )
         except OutOfWork:
             return False
