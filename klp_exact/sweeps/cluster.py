@@ -136,6 +136,9 @@ def run_on_worker(payload: bytes) -> bytes:
     with closing(Worker()) as worker:
         submit(worker, task)
         while not worker.is_done():
+            # A worker that is closing, as after the loss of its scheduler, would wait 30 s for the task.
+            if host.status.name == "closing":
+                raise _distributed().Reschedule
             # Dask cannot stop a running task; it only marks one that nobody waits for.
             if state.state == "cancelled":
                 return pickle.dumps(

@@ -68,7 +68,7 @@ def test_a_sweep_outlives_a_worker(rig, tmp_path):
     assert verify(tmp_path / "proofs" / "oa-q2-n3-t1.json").verdict == "verified"
 
 
-def test_faults_of_a_cluster(rig, monkeypatch):
+def test_faults_of_a_cluster(rig):
     scheduler = start_node(rig)
     start_node(rig, scheduler.address)
     words = rig.words("1", "--scheduler", scheduler.address)
@@ -90,8 +90,6 @@ def test_faults_of_a_cluster(rig, monkeypatch):
     assert process.wait(60) == 130
     rig.until_gone([busy])
 
-    # A client that has lost its scheduler tries to reconnect for this long, which is 30 s by default.
-    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "2s")
     rig.order(2, "flint")
     process = start_sweep(rig, scheduler.address, "2")
     busy = computing(rig, 2)
