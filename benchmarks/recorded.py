@@ -9,13 +9,14 @@ import json
 import random
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
+from orbits import on_edges, symmetric_group
 
 from klp_exact import analyze, custom, design, matrix, oa, ooa, orbit, permutations, product, subspaces
 from klp_exact.families import Family
@@ -41,10 +42,6 @@ def graph_edges(name: str) -> Family:
     return custom(list(graph.edges), {v: lambda edge, v=v: v in edge for v in graph})
 
 
-def symmetric_group(n: int) -> list[Callable[[int], int]]:
-    return [lambda i: 1 - i if i < 2 else i, lambda i: (i + 1) % n]
-
-
 def weighted(n: int, *weights: int) -> Family:
     return orbit(dict(enumerate(weights)), symmetric_group(n))
 
@@ -56,8 +53,7 @@ def copies(n: int, shape: str) -> Family:
         "matching": [(i, i + 1) for i in range(0, n - 1, 2)],
         "path": [(0, 1), (1, 2), (2, 3)],
     }[shape]
-    moves = [lambda edge, g=g: frozenset(map(g, edge)) for g in symmetric_group(n)]
-    return orbit(set(map(frozenset, edges)), moves)
+    return on_edges(edges, n)
 
 
 def instances() -> Iterator[tuple[partial[Family], str]]:

@@ -30,7 +30,7 @@ from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.reduction import Reduction
 from klp_exact.linalg.solving import solve_rows
 from klp_exact.search.budget import Budget
-from klp_exact.search.enumeration import MAX_RANK, QUICK_RANK, SplitBasis, ever_shorter
+from klp_exact.search.enumeration import MAX_RANK, SplitBasis, ever_shorter
 from klp_exact.search.linear_programs import fits_floats, least_sum_norm, roundings, short_integer_solution
 from klp_exact.search.moves import LocalMoves, lll
 from klp_exact.search.vectors import Norm, Vector, Vectors, moved
@@ -160,7 +160,7 @@ class DecoderSearch:
                 own_m[b] = found.m
         scaled = [{x: w * (m // k) for x, w in v.items()} for v, k in zip(vectors, own_m, strict=True)]
         self._best, self.upper = Decoders(m, scaled), int(m * rate)
-        self._relax_merged(scaled, max(range(count), key=lambda a: _norm(scaled[a])), m, budget)
+        self._relax(scaled, max(range(count), key=lambda a: _norm(scaled[a])), m, budget)
         self.upper = max(map(_norm, scaled))
 
     def _first_decoders(self, budget: Budget) -> Block:
@@ -192,11 +192,7 @@ class DecoderSearch:
         budget.spend(int(blocks.row_counts(first).sum()) * _ENTRY_COST)
         self._floors[m] = 1
         vectors = blocks.sparse_rows(first)
-        means = [self._relax, self._move, self._enumerate, self._branch]
-        if self._space.size - self._space.dimension <= QUICK_RANK:
-            means = [self._relax, self._enumerate, self._move, self._branch]
-        if self._space.size >= _MIN_MERGED_POINTS:
-            means.insert(0, self._relax_merged)
+        means = [self._relax, self._enumerate, self._move, self._branch]
         tried = [0] * len(vectors)
         reached: set[int] = set()
         for a in np.argsort(blocks.row_norms(first), kind="stable").tolist():
@@ -239,36 +235,34 @@ class DecoderSearch:
             if blocks.equal(blocks.multiply(row, self._space.basis), self._target(a, m)):
                 vectors[a] = min(vectors[a], blocks.sparse_rows(row)[0], key=_norm)
 
-    def _relax_merged(self, vectors: list[Vector], a: int, m: int, budget: Budget) -> None:
-        """The linear program on the classes that function a cannot tell apart: as strong, and far smaller."""
-        if self._merge is None or m >= 2**40 or not fits_floats(self._space.basis):
+    def _relax(self, vectors: list[Vector], a: int, m: int, budget: Budget) -> None:
+        if m >= 2**40 or not fits_floats(self._space.basis):
             return
-        basis = blocks.to_sparse(self._space.basis)
-        if not (classes := self._merge(basis, blocks.dense(basis[:, [a]])[:, 0], budget)):
-            return
+        if a not in self._relaxed:
+            solution = self._least_real(a, budget)
+            self._relaxed[a] = None if solution is None else solution[0]
+            for numerators, _ in roundings(solution[1]) if solution else ():
+                self.proof = max(self.proof, self._proof(numerators), key=lambda proof: proof.rate)
+        if (hint := self._relaxed[a]) is not None:
+            self._take(vectors, a, m, hint * m)
+
+    def _least_real(self, a: int, budget: Budget) -> tuple[Dense, Dense] | None:
+        """The shortest real decoder of function a with m = 1, and the dual solution.
+
+        On the classes that the function cannot tell apart, the program is as strong and far smaller.
+        """
+        basis, classes = blocks.to_sparse(self._space.basis), None
+        if self._merge and self._space.size >= _MIN_MERGED_POINTS:
+            classes = self._merge(basis, blocks.dense(basis[:, [a]])[:, 0], budget)
+        if classes is None:
+            return least_sum_norm(basis, self._target(a, 1)[0], budget)
         sums = classes[1]
         budget.spend(basis.shape[0] * (2 + sums.shape[1] / 10))
         rows, kinds, counts = np.unique(
             blocks.dense(blocks.multiply(basis, sums)), axis=0, return_inverse=True, return_counts=True
         )
-        if solution := least_sum_norm(rows, blocks.dense(sums[[a]])[0], budget):
-            self._learn(sums @ solution[1])
-            self._take(vectors, a, m, (solution[0] / counts)[kinds.ravel()] * m)
-
-    def _learn(self, dual: Dense) -> None:
-        for numerators, _ in roundings(dual):
-            self.proof = max(self.proof, self._proof(numerators), key=lambda proof: proof.rate)
-
-    def _relax(self, vectors: list[Vector], a: int, m: int, budget: Budget) -> None:
-        if m >= 2**40 or not fits_floats(self._space.basis):
-            return
-        if a not in self._relaxed:
-            solution = least_sum_norm(self._space.basis, self._target(a, 1)[0], budget)
-            self._relaxed[a] = None if solution is None else solution[0]
-            if solution is not None:
-                self._learn(solution[1])
-        if (hint := self._relaxed[a]) is not None:
-            self._take(vectors, a, m, hint * m)
+        solution = least_sum_norm(rows, blocks.dense(sums[[a]])[0], budget)
+        return solution and ((solution[0] / counts)[kinds.ravel()], sums @ solution[1])
 
     def _move(self, vectors: list[Vector], a: int, m: int, budget: Budget) -> None:
         if self._space.size <= _MAX_MOVES_POINTS:

@@ -60,6 +60,12 @@ class SmallElements:
         #: Elements in different factors commute, as left and right multiplications do.
         self.factors = connected_components(~self.commute, directed=False)[1]
 
+    @classmethod
+    def of_labels(cls, generators: Sequence[Indices], budget: Budget) -> "SmallElements":
+        """Those that move the fewest labels."""
+        labels = np.arange(len(generators[0]))
+        return cls(generators, lambda images: int(np.count_nonzero(images != labels)), budget)
+
     def first_class(self, budget: Budget) -> Dense | None:
         """The images of all the smallest elements, which may be more than are kept. None if too many."""
         most = min(_MAX_CLASS, _MAX_CLASS_ENTRIES // self.degree)

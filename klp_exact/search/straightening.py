@@ -11,8 +11,8 @@ Each point has a height, which grows with its distance from point 0 (see `Points
    point is then reduced: its row is a sum of lower rows, with signs. Corners that are new join the table, and
    are reduced in their turn. These cubes have different highest corners, so they are independent.
 3. If the unreduced points are as few as the rank of the rows, the cubes are a basis. Otherwise `_finish` adds
-   further cubes, keeping those that are independent modulo 3. It has three sources: random cubes at unreduced
-   points, and the images of useful cubes under a chain (`_chain_images`) or a small move (`_nearby_images`).
+   further cubes, keeping those that are independent modulo 3. It has two sources: random cubes at unreduced
+   points, and the images of useful cubes under a chain (`_chain_images`).
 
 Hashes decide here whether rows cancel, so the caller checks the cubes exactly. The limits on size below come
 from memory. The other constants, the weights in the scores and the costs given to the budget are empirical:
@@ -237,7 +237,9 @@ class Straightening:
         best = np.full((len(numbers), edges), -1)
         if not len(numbers):
             return best
-        budget.spend(100 + len(numbers) * len(small.images) * (0.04 + points.width / 1800))
+        # Looking a point up is slower in a table that is too large for the cache.
+        slowing = 1 + min(points.size / 100_000, 0.5)
+        budget.spend(100 + slowing * len(numbers) * len(small.images) * (0.04 + points.width / 1800))
         places = points.places[numbers]
         own = self._weights.take(places) @ points.ranks
         heights, keys = self._neighbours(places)
@@ -253,9 +255,8 @@ class Straightening:
             active = np.flatnonzero(costs > 0)
             if not len(active):
                 break
-            budget.spend(
-                50 * edges + len(active) * (len(small.images) / 50 + 2**edges * (0.1 + points.width / 200))
-            )
+            each = len(small.images) / 50 + 2**edges * (0.1 + points.width / 200)
+            budget.spend(50 * edges + slowing * len(active) * each)
             if descend and tries == len(_SLOPES):
                 # Ties are broken alike at every point, so that different cubes share their corners.
                 scores = _SLOPES[attempt] * drops[active] + np.linspace(0, 0.01, len(small.images))
@@ -352,8 +353,7 @@ class Straightening:
                 starts[::2] = random.choice(recent, len(starts[::2]))
             latest = unmoved[-(missing // 4 + 20) :]
             del unmoved[-len(latest) :]
-            cubes = self._nearby_images(self._further[-missing // 3 - 20 :], 2 * count, budget)
-            cubes += self._chain_images(latest, budget)
+            cubes = self._chain_images(latest, budget)
             for part in points.parts(starts, 2**edges // 4):
                 within = np.ones(1, dtype=bool)
                 if not points.is_listed:
@@ -374,23 +374,6 @@ class Straightening:
             moved = points.move(corners, self.small.images, np.full(len(corners), element)).tolist()
             images += [moved[end - len(cube) : end] for cube, end in zip(cubes, ends, strict=True)]
         return images
-
-    def _nearby_images(self, cubes: list[list[int]], count: int, budget: Budget) -> list[list[int]]:
-        """Images of cubes that have helped, under elements that change their heights little."""
-        points, random = self.points, self._random
-        longest = max(map(len, cubes), default=0)
-        if not longest:
-            return []
-        budget.spend(
-            count
-            * (len(self.small.images) * (0.1 + points.width / 600) + longest * (0.3 + points.width / 120))
-        )
-        corners = random.choice(np.array([cube for cube in cubes if len(cube) == longest]), count)
-        samples = corners[np.arange(count), random.integers(longest, size=count)]
-        rises = self._neighbours(points.places[samples])[0] - self._heights(samples)[:, None]
-        scores = random.gumbel(size=rises.shape) - 3 * _log_ranks(np.abs(rises))
-        moved = points.move(corners.ravel(), self.small.images, np.repeat(scores.argmax(axis=1), longest))
-        return [cube.tolist() for cube in np.split(moved, count)]
 
     def _local_subgroups(self, numbers: Indices, reach: int, budget: Budget) -> tuple[Indices, Dense]:
         """For each point a small subgroup, as marks on the elements, and a point of its orbit under that.

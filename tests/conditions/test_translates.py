@@ -7,7 +7,7 @@ from scipy import sparse
 from klp_exact import analyze, orbit
 from klp_exact.conditions.c5_perp_basis.descent import Descent
 from klp_exact.conditions.c5_perp_basis.quotient import translates_span
-from klp_exact.conditions.c5_perp_basis.translates import bound_by_translates
+from klp_exact.conditions.c5_perp_basis.translates import Translates
 from klp_exact.conditions.orbits.spinning import spin
 from klp_exact.families import design, permutations, subspaces
 from klp_exact.families.orbits.action import action_of
@@ -20,7 +20,7 @@ def plenty():
 
 @pytest.mark.parametrize(("family", "c3"), [(design(10, 4, 2), 8), (permutations(7, 2), 8)], ids=str)
 def test_cubes_reach_c3_and_never_pass_it(family, c3):
-    assert bound_by_translates(spin(action_of(family)), 2, plenty()).value == c3
+    assert Translates(spin(action_of(family)), plenty()).by_cubes(2) == c3
 
 
 def test_a_swap_and_a_long_cycle_serve_as_well_as_small_moves():
@@ -29,7 +29,7 @@ def test_a_swap_and_a_long_cycle_serve_as_well_as_small_moves():
 
     moves = [moved_by(lambda v: 1 - v if v < 2 else v), moved_by(lambda v: (v + 1) % 12)]
     cliques = orbit(map(frozenset, combinations(range(5), 2)), moves)
-    assert bound_by_translates(spin(action_of(cliques)), 2, plenty()).value == 8
+    assert Translates(spin(action_of(cliques)), plenty()).by_cubes(2) == 8
 
 
 def test_descent_lies_above_the_lower_end_of_the_generic_route():
@@ -37,6 +37,7 @@ def test_descent_lies_above_the_lower_end_of_the_generic_route():
     action = action_of(family)
     bound = Descent(action.row, action.generators, 31).bound(plenty())
     assert analyze(family, method="generic", budget=1).c3.lower <= bound <= 24
+    assert Descent(action.row, action.generators, 31).bound(plenty(), below=bound) is None
 
 
 @pytest.mark.parametrize(("distance", "spans"), [(1, True), (2, False), (5, True), (3, False)])

@@ -8,7 +8,7 @@ always a neighbour's relation, moved by a generator, will do. Otherwise a linear
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
-from math import lcm
+from math import inf, lcm
 from random import Random
 from typing import TypeAlias
 
@@ -71,8 +71,11 @@ class Descent:
             rank * (degree + rank) <= _MAX_ECHELON_ENTRIES and 0 < max(map(abs, row.values())) <= _MAX_ENTRY
         )
 
-    def bound(self, budget: Budget) -> int | None:
-        """The largest norm of the relations, whose translates write every point in terms of standard ones."""
+    def bound(self, budget: Budget, below: float = inf) -> int | None:
+        """The largest norm of the relations, whose translates write every point in terms of standard ones.
+
+        It gives up at a relation whose norm is not under ``below``.
+        """
         while self._waiting:
             if len(self._seen) * len(self._values) > _MAX_PLACES:
                 return None
@@ -93,7 +96,8 @@ class Descent:
                 and (needed := self._span.add(labels, self._values, budget.spend)) is not None
             ):
                 standard = list(self._standard)
-                if not (relation := self._new_relation(x, [standard[i] for i in needed], budget)):
+                relation = self._new_relation(x, [standard[i] for i in needed], budget)
+                if relation is None or _norm(relation) >= below:
                     return None
             if relation:
                 self._relations[x] = relation

@@ -10,6 +10,7 @@ The graph is connected if elements that take the first row to a neighbour, or fi
 group. We show that their group holds a whole conjugacy class, and that the class is transitive.
 """
 
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
@@ -21,13 +22,12 @@ from klp_exact.conditions.c5_perp_basis.peeling import bound_by_peeling
 from klp_exact.conditions.orbits.spinning import Closure
 from klp_exact.families.orbits.action import Action
 from klp_exact.groups.orbits import orbit_labels
+from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Dense, Indices
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements, leads_back
 
 _MAX_STEPS, _STEPS_A_SIGN, _MAX_TERMS = 3000, 300, 4
-#: A difference this sparse gets these microseconds whatever the budget, as other first bounds are then huge.
-_SPARSE, _SPARSE_WORK = 8, 4e6
 
 
 def bound_by_differences(closure: Closure, small: SmallElements, budget: Budget) -> int | None:
@@ -36,54 +36,49 @@ def bound_by_differences(closure: Closure, small: SmallElements, budget: Budget)
         return None
     if (moves := small.first_class(budget)) is None:
         return None
-    labels = np.arange(len(action.labels))
-    row = np.zeros_like(labels)
-    row[list(action.row)] = list(action.row.values())
+    row = blocks.dense(closure.rows[[0]])[0]
     differences = row[moves] - row
     sizes = np.abs(differences).sum(axis=1)
     if not sizes.any() or (least := sizes[sizes > 0].min()) > np.abs(row).sum():
         return None
     first = differences[(sizes == least).argmax()]
     near = np.argsort(sizes, kind="stable")[: np.count_nonzero(sizes <= _MAX_TERMS * least)].tolist()
-    with budget.share(at_least=_SPARSE_WORK if np.count_nonzero(first) <= _SPARSE < len(action.row) else 0):
-        return _bound(closure, row, first, moves, near, budget)
-    return None
-
-
-def _bound(
-    closure: Closure, row: Dense, first: Dense, moves: Dense, near: list[int], budget: Budget
-) -> int | None:
-    """D is the orbit of ``first``, and the moves that are ``near`` should connect X."""
-    action, labels, rank = closure.action, np.arange(len(row)), len(closure.basis)
     if (chosen := _generating(moves, near, budget)) is None:
         return None
-    # The class generates a normal subgroup, whose orbit is all of X if no generator leaves it.
-    is_connected = all(
-        _conjugation(moves, g, budget) is not None
-        and (leads_back(g, labels, moves, budget) or leads_back(row[g], row, moves, budget))
-        for g in action.generators
-    )
-    if not is_connected:
+    if not _is_transitive(moves, row, action.generators, budget):
         return None
-    differences = row[moves[chosen]] - row
-    if not all(_is_sum(d, first, moves, budget) for d in differences):
+    if not all(_is_sum(step, first, moves, budget) for step in differences[chosen]):
         return None
-    terms = int(np.abs(differences).sum(axis=1).max() // np.abs(first).sum())
-    places = _places(first, moves[chosen], budget)
-    placed = {int(places[j]): int(first[j]) for j in np.flatnonzero(first)}
-    bound = Descent(placed, list(places[moves[chosen][:, np.argsort(places)]]), rank).bound(budget)
-    if bound is None or bound > terms + 1:
+    terms = int(sizes[chosen].max() // least)
+    bound = _bound_on_differences(closure, first, moves[chosen], terms + 1, budget)
+    return None if bound is None else max(2 * terms + 2, 2 * bound)
+
+
+def _bound_on_differences(
+    closure: Closure, first: Dense, moves: Dense, enough: int, budget: Budget
+) -> int | None:
+    """An upper end of c3(D), where D is the orbit of ``first``. None under ``enough`` is sought."""
+    action, rank = closure.action, len(closure.basis)
+    row = {j: int(first[j]) for j in np.flatnonzero(first).tolist()}
+    places = _places(first, moves, budget)
+    placed = {int(places[j]): value for j, value in row.items()}
+    bound = Descent(placed, list(places[moves[:, np.argsort(places)]]), rank).bound(budget)
+    if bound is None or bound > enough:
         # As the graph is connected, D spans the vectors of the rows' span whose sum is 0.
-        on_D = Action(
-            action.labels,
-            {j: int(first[j]) for j in np.flatnonzero(first).tolist()},
-            action.generators,
-            None,
-            False,
-        )
+        on_D = Action(action.labels, row, action.generators, None, False)
         with budget.share():
             bound = bound_by_peeling(on_D, rank - 1, bound or inf, budget) or bound
-    return None if bound is None else max(2 * terms + 2, 2 * bound)
+    return bound
+
+
+def _is_transitive(moves: Dense, row: Dense, generators: Sequence[Indices], budget: Budget) -> bool:
+    """A whole class generates a normal subgroup, whose orbit is all of X if no generator leaves it."""
+    labels = np.arange(len(row))
+    return all(
+        _conjugation(moves, g, budget) is not None
+        and (leads_back(g, labels, moves, budget) or leads_back(row[g], row, moves, budget))
+        for g in generators
+    )
 
 
 def _is_sum(vector: Dense, first: Dense, moves: Dense, budget: Budget) -> bool:

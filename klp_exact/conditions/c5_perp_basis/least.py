@@ -5,12 +5,17 @@ outside the span of those that are already shorter. The lower end rises with a p
 a function outside V that is near to V, or an exhaustive search. No one strategy wins on every family, so
 they take turns, cheap ones first, and try twice as hard in each round.
 
+From above, cubes win on designs and arrays, signed orbit sums and circuits on subspaces and permutations, and
+LLL and circuits where there is no group. From below, dual bounds win with a group or on sparse rows,
+enumeration at a small rank, and collisions otherwise.
+
 The shares and limits below only steer the search, and no bound depends on them. They were set by trial on
 the instances of `benchmarks/recorded.py`, which shows whether a change to them widens an interval.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
+from typing import TypeAlias
 
 from klp_exact.conditions.c5_perp_basis.lower import try_collisions, try_dual_bounds
 from klp_exact.conditions.c5_perp_basis.upper import GroupSearch, first_basis, offer_round
@@ -28,6 +33,9 @@ _MAX_LLL_POINTS = 260
 _MAX_POLISH_POINTS = 3000
 #: By then every step that fits in the budget has been tried.
 _MAX_ROUNDS = 12
+
+#: A strategy, and the part that it may use of the budget that is left.
+_Turn: TypeAlias = tuple[Callable[[], None], float]
 
 
 def search_c3(
@@ -73,37 +81,51 @@ class _Strategies:
         #: A reduced basis of all the integer vectors of V⊥, if that is small.
         self.lattice: Dense | None = None
 
-    def in_turn(self) -> Iterator[tuple[Callable[[], None], float]]:
-        """Each strategy, with the part that it may use of the budget that is left."""
-        budget, is_small = self.budget, self.space.size <= MAX_BITS_LENGTH
-        if len(self.symmetries) and self.rank > QUICK_RANK:
-            # The lower end first: it tells the cubes what size to aim at.
-            yield from [(self.dual_bounds, 0.2), (self.cubes, 0.4 if is_small else 1.0)]
-        if not is_small:
+    def in_turn(self) -> Iterator[_Turn]:
+        """The opening, and then ever harder rounds, until they have long gained nothing."""
+        yield from self._opening()
+        if self.space.size > MAX_BITS_LENGTH:
             return
-        yield self.reduce_lattice, 0.3
-        if self.rank <= QUICK_RANK:
-            yield from [(self.dual_bounds, 0.05), (self.enumerate, 0.1)]
-        state, gained_at = (self.search.lower, self.best.state), budget.spent
-        for effort in (2**k for k in range(_MAX_ROUNDS)):
-            self.effort = effort
-            for turn in [
-                (self.orbit_sums, 0.5),
-                (self.translates, 0.6),
-                (self.circuits, 0.7 if effort == 1 else 0.3),
-                (self.few_collisions, 0.2),
-                (self.dual_bounds, 0.5),
-                (self.local_moves, 0.2),
-                (self.many_collisions, 0.7),
-                (self.enumerate, min(0.9, 0.1 * effort)),
-                (self.leave_bits, 0.6),
-            ]:
+        budget = self.budget
+        state, gained_at = self._state, budget.spent
+        for number in range(_MAX_ROUNDS):
+            self.effort = 2**number
+            for turn in self._round():
                 budget.spend(100)
                 yield turn
-                if state != (state := (self.search.lower, self.best.state)):
-                    gained_at = budget.spent
+                if state != self._state:
+                    state, gained_at = self._state, budget.spent
             if budget.spent - gained_at > budget.patience:
                 return
+
+    def _opening(self) -> Iterator[_Turn]:
+        is_small = self.space.size <= MAX_BITS_LENGTH
+        if len(self.symmetries) and self.rank > QUICK_RANK:
+            # The lower end first: it tells the cubes what size to aim at.
+            yield self.dual_bounds, 0.2
+            yield self.cubes, 0.4 if is_small else 1.0
+        if is_small:
+            yield self.reduce_lattice, 0.3
+        if is_small and self.rank <= QUICK_RANK:
+            yield self.dual_bounds, 0.05
+            yield self.enumerate, 0.1
+
+    def _round(self) -> list[_Turn]:
+        return [
+            (self.orbit_sums, 0.5),
+            (self.translates, 0.6),
+            (self.circuits, 0.7 if self.effort == 1 else 0.3),
+            (self.few_collisions, 0.2),
+            (self.dual_bounds, 0.5),
+            (self.local_moves, 0.2),
+            (self.many_collisions, 0.7),
+            (self.enumerate, min(0.9, 0.1 * self.effort)),
+            (self.leave_bits, 0.6),
+        ]
+
+    @property
+    def _state(self) -> tuple[int, tuple[int, int]]:
+        return self.search.lower, self.best.state
 
     def dual_bounds(self) -> None:
         try_dual_bounds(self.space, self.search, self.factors, self.budget)
@@ -123,7 +145,7 @@ class _Strategies:
 
     def orbit_sums(self) -> None:
         if self.group:
-            self.group.offer_sums(self.best, 40 * min(self.effort, 16), self.budget)
+            self.group.offer_sums(self.best, 400 * min(self.effort, 16), self.budget)
 
     def translates(self) -> None:
         # Vectors of nearly full rank modulo 2 often have full rank, and span a lattice of even index.

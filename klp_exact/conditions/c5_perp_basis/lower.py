@@ -80,12 +80,13 @@ def _try_merged(space: Space, search: MinimumSearch, pairs: Block, budget: Budge
     for function in one_of_each_kind(matrix, pairs, budget):
         if not search.is_open:
             return
-        budget.spend(500 + matrix.nnz / 200)
+        budget.spend(500 + matrix.nnz / 200 + (space.dimension**2 / 30 if space.has_long_inverse else 0))
         if space.contains(function[:, None])[0] or not (classes := merge(matrix, function, budget)):
             continue
         points, sums = classes
         found = nearest(blocks.multiply(matrix[points], sums), function[points], budget)
         if found and found.bound > search.lower:
+            budget.spend(space.dimension**2 / 2 if space.has_long_inverse else 0)
             nearby = blocks.multiply(matrix, blocks.multiply(sums, found.numerators))
             numerators, m = blocks.dense(space.coefficients(nearby)[0]), space.denominator
             common = gcd(blocks.content(numerators), m * found.denominator)

@@ -83,8 +83,8 @@ class SeedSearch:
         self.row = blocks.dense(closure.rows[[0]])[0]
         self.random = np.random.default_rng(0)
         self._tried: list[Dense] = []
-        self._is_settled = not closure.action.row or closure.rows.shape[0] == len(closure.basis)
-        if self._is_settled:
+        self.is_settled = not closure.action.row or closure.rows.shape[0] == len(closure.basis)
+        if self.is_settled:
             # V is 0, or the distinct rows are independent and differences of equal ones span V⊥.
             least = 2 * closure.action.has_equal_rows if closure.action.row else 1
             self.bounds = [Bound(least, "the least norm of a vector of V⊥", checkable=True)]
@@ -105,7 +105,7 @@ class SeedSearch:
     def search(self, target: int | None) -> None:
         """Raise `lower` to ``target``, or with None until soon after the last gain."""
         goal = inf if target is None else target
-        if self._is_settled or self.lower >= goal or not fits_floats(self.row):
+        if self.is_settled or self.lower >= goal or not fits_floats(self.row):
             return
         room, used, before = self.most_entries, 0, self.lower
         self.random = np.random.default_rng(0)

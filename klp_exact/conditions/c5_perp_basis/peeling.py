@@ -12,9 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from klp_exact.conditions.c5_perp_basis.quotient import PRIME, translates_span
+from klp_exact.conditions.orbits.rows import paid_orbit
 from klp_exact.families.orbits.action import Action
 from klp_exact.groups.elements import random_elements
-from klp_exact.groups.rows import ListedOrbit, RowTable
+from klp_exact.groups.rows import ListedOrbit
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense
 from klp_exact.search.budget import Budget
@@ -28,16 +29,9 @@ _TRANSLATE_ENTRIES, _MAX_TRANSLATES_A_POINT = 2_500_000, 60
 
 def bound_by_peeling(action: Action, rank: int, below: float, budget: Budget) -> int | None:
     """A proven upper end that is less than ``below``. ``rank`` must be the exact rank of the rows."""
-    most = min(_MAX_ROWS, _MAX_ENTRIES // len(action.row))
-    is_too_many = action.size is not None and action.size > most and not action.has_equal_rows
-    if is_too_many or max(map(abs, action.row.values())) > _MAX_ENTRY:
+    if max(map(abs, action.row.values())) > _MAX_ENTRY:
         return None
-    cost = len(action.generators) * (0.7 + len(action.row) / 50)
-    if not budget.allows(most * cost):
-        most = int(budget.left / cost)
-    listed = RowTable(action.row, action.generators, len(action.labels)).listed(most)
-    budget.spend((len(listed.columns) if listed else most) * cost)
-    if listed is None:
+    if (listed := paid_orbit(action, min(_MAX_ROWS, _MAX_ENTRIES // len(action.row)), budget)) is None:
         return None
     relations: list[tuple[Dense, Dense]] = []
     random = np.random.default_rng(0)

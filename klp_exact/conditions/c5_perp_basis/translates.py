@@ -1,22 +1,19 @@
 """Upper ends of c3 from a few relations whose translates span V⊥."""
 
-from collections.abc import Callable, Iterator, Mapping
-from math import inf
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy import sparse
 
 from klp_exact.conditions.bounds import Bound
 from klp_exact.conditions.c5_perp_basis.descent import Descent
-from klp_exact.conditions.c5_perp_basis.differences import bound_by_differences
 from klp_exact.conditions.c5_perp_basis.orbit_upper import OrbitBasis
-from klp_exact.conditions.c5_perp_basis.peeling import bound_by_peeling
 from klp_exact.conditions.c5_perp_basis.quotient import translates_span
 from klp_exact.conditions.c5_perp_basis.upper import are_relations
 from klp_exact.conditions.orbits.spinning import Closure
 from klp_exact.groups.elements import Program
 from klp_exact.linalg import blocks
-from klp_exact.linalg.blocks import Dense
+from klp_exact.linalg.blocks import Block, Dense
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements, small_generators
 from klp_exact.search.points import Points
@@ -28,19 +25,22 @@ _PRIME = 2**31 - 1
 
 
 class Translates:
-    """What both searches start from: small elements, and generators among them if there are any."""
+    """Cubes and the descent. Both start from small elements, and generators among them if there are any.
+
+    Each ``by_`` method gives the largest norm of its relations, or None if it has proved nothing.
+    """
 
     def __init__(self, closure: Closure, budget: Budget) -> None:
         action, self._closure, self._budget = closure.action, closure, budget
         labels = self._places = np.arange(len(action.labels))
-        self.small = SmallElements(action.generators, lambda g: int(np.count_nonzero(g != labels)), budget)
+        self.small = SmallElements.of_labels(action.generators, budget)
         classes = {value: number for number, value in enumerate(set(action.row.values()), 1)}
         row = np.zeros(len(labels), dtype=np.int32)
         row[list(action.row)] = [classes[value] for value in action.row.values()]
         self._chain = small_generators(self.small, row, budget)
         self.generators = self._chain or list(action.generators)
 
-    def descent(self) -> Descent | None:
+    def _descent(self) -> Descent | None:
         closure, order = self._closure, np.arange(len(self._places))
         row, rank = closure.action.row, len(closure.basis)
         if not Descent.fits(row, len(order), rank):
@@ -53,32 +53,26 @@ class Translates:
     def _placed(self, row: Mapping[int, int]) -> dict[int, int]:
         return {int(self._places[j]): value for j, value in row.items()}
 
-    def of_any_shape(self, lower: int, upper: float) -> Bound | None:
-        """The best bound under ``upper`` of three strategies. They stop within twice the lower end."""
-        closure, budget, best = self._closure, self._budget, None
-        strategies: list[tuple[str, float, Callable[[], int | None]]] = [
-            ("differences of near points", 0.6, lambda: bound_by_differences(closure, self.small, budget)),
-            (
-                "peeling the translates of short relations",
-                0.5,
-                lambda: bound_by_peeling(closure.action, len(closure.basis), upper, budget),
-            ),
-            (
-                "relations whose translates span V⊥",
-                1.0,
-                lambda: d.bound(budget) if (d := self.descent()) else None,
-            ),
-        ]
-        for reason, part, strategy in strategies:
-            with budget.share(part, at_least=budget.overdraft):
-                if upper > 2 * lower and (found := strategy()) and found < upper:
-                    # Points with equal rows differ by vectors of norm 2.
-                    best, upper = Bound(max(found, 2), reason), found
-        return best
+    def by_cubes(self, lower: int) -> int | None:
+        # With only part of a conjugacy class of small elements, most points would get no cube.
+        if not self.small.elements or not self.small.has_whole_classes:
+            return None
+        budget, generators = self._budget, np.array(self.generators)
+        points, rank = Points.of_rows(self._closure.rows[:1]), len(self._closure.basis)
+        straightening = Straightening(points, self.small, rank, budget)
+        for edges in range((max(lower, 2) - 1).bit_length(), MAX_EDGES + 1):
+            cubes = straightening.closed_under(generators, edges, budget)
+            if cubes is not None and _cubes_span(cubes, points, generators, rank, budget):
+                return int(blocks.row_norms(cubes).max())
+        return None
+
+    def by_descent(self, below: float) -> int | None:
+        descent = self._descent()
+        return descent.bound(self._budget, below) if descent else None
 
     def bounds(self) -> Iterator[Bound]:
         """The descent's bound, and then that of a whole basis of relations, which a checker can read."""
-        closure, budget, descent = self._closure, self._budget, self.descent()
+        closure, budget, descent = self._closure, self._budget, self._descent()
         if descent is None or (bound := descent.bound(budget)) is None:
             return
         yield Bound(max(bound, 2), "relations whose translates span V⊥")
@@ -93,43 +87,23 @@ class Translates:
             program = Program(len(closure.action.generators))
             words = [*closure.words, *((program.number(elements[i]), x) for i, x in words)]
             upper = max([2, *map(Norm.SUM.of, vectors)])
-            basis = OrbitBasis(upper, program.steps, words, vectors, _PRIME, order)
-            yield Bound(upper, "a basis of the relations among a few rows", basis, checkable=True)
+            yield OrbitBasis(upper, program.steps, words, vectors, _PRIME, order).bound(closure.action)
 
 
-def bound_by_translates(closure: Closure, lower: int, budget: Budget) -> Bound | None:
-    """A proven upper end, by cubes if they serve and otherwise by relations of any shape."""
-    search = Translates(closure, budget)
-    # With only part of a conjugacy class of small elements, most points would get no cube.
-    if search.small.elements and search.small.has_whole_classes:
-        with budget.share(0.9):
-            if bound := _by_cubes(closure, search.small, np.array(search.generators), lower, budget):
-                return Bound(max(bound, 2), "cubes whose translates span V⊥")
-    return search.of_any_shape(lower, inf)
-
-
-def _by_cubes(
-    closure: Closure, small: SmallElements, generators: Dense, lower: int, budget: Budget
-) -> int | None:
-    points, rank = Points.of_rows(closure.rows[:1]), len(closure.basis)
-    straightening = Straightening(points, small, rank, budget)
-    for edges in range((max(lower, 2) - 1).bit_length(), MAX_EDGES + 1):
-        if (cubes := straightening.closed_under(generators, edges, budget)) is None:
-            continue
-        everything = np.arange(points.size)
-        budget.spend((cubes.nnz + 3 * len(generators) * points.size) * points.width / 100)
-        rows, parts = points.rows(everything), points.parts(everything, 1)
-        images = [
-            np.concatenate([points.find(points.keys(g[points.places[part]])) for part in parts])
-            for g in generators
-        ]
-        # Keys and hashes have only proposed the images and the cubes.
-        is_exact = are_relations(cubes, rows.__getitem__) and all(
-            blocks.equal(rows[onto[onto >= 0]][:, g], rows[np.flatnonzero(onto >= 0)])
-            for g, onto in zip(generators, images, strict=True)
-        )
-        rules = sparse.csr_array(sparse.diags_array(cubes.diagonal(), dtype=np.int64) - cubes)
-        rules.eliminate_zeros()
-        if is_exact and translates_span(rules, generators, images, rank, budget):
-            return int(blocks.row_norms(cubes).max())
-    return None
+def _cubes_span(cubes: Block, points: Points, generators: Dense, rank: int, budget: Budget) -> bool:
+    """Whether the cubes are relations whose translates span V⊥. The cube in row x reduces point x."""
+    everything = np.arange(points.size)
+    budget.spend((cubes.nnz + 3 * len(generators) * points.size) * points.width / 100)
+    rows, parts = points.rows(everything), points.parts(everything, 1)
+    images = [
+        np.concatenate([points.find(points.keys(g[points.places[part]])) for part in parts])
+        for g in generators
+    ]
+    # Keys and hashes have only proposed the images and the cubes.
+    is_exact = are_relations(cubes, rows.__getitem__) and all(
+        blocks.equal(rows[onto[onto >= 0]][:, g], rows[np.flatnonzero(onto >= 0)])
+        for g, onto in zip(generators, images, strict=True)
+    )
+    rules = sparse.csr_array(sparse.diags_array(cubes.diagonal(), dtype=np.int64) - cubes)
+    rules.eliminate_zeros()
+    return is_exact and translates_span(rules, generators, images, rank, budget)

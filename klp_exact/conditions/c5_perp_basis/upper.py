@@ -17,7 +17,7 @@ from klp_exact.search.moves import circuits, similar_rows_together, window_relat
 from klp_exact.search.points import Points
 from klp_exact.search.short_basis import ShortBasis
 from klp_exact.search.straightening import MAX_EDGES, Straightened, Straightening
-from klp_exact.search.subgroups import equal_orbit_sums, signed_sums
+from klp_exact.search.subgroups import signed_sums
 from klp_exact.search.triangle import MODULUS
 from klp_exact.search.vectors import Vector, Vectors, moved
 
@@ -45,6 +45,8 @@ def first_basis(space: Space, budget: Budget) -> tuple[Sequence[Vector], int, bo
         return Vectors(0, relation), 0, False
     with budget.share(at_least=budget.overdraft):
         budget.spend(inverse_cost(space))
+        if space.has_long_inverse:
+            budget.spend(space.dimension**3 / 1000)
         has_inverse = True
         entries = int(blocks.row_counts(space.matrix).sum()) * count / space.size
         budget.spend(space.dimension * min(entries, count * 20) / 1000)
@@ -67,7 +69,7 @@ def offer_round(space: Space, best: ShortBasis, number: int, budget: Budget) -> 
 
 
 def straighten(
-    points: Points, small: SmallElements, rank: int, lower: int, upper: int, budget: Budget
+    points: Points, small: SmallElements, rank: int, lower: int, upper: float, budget: Budget
 ) -> Straightened | None:
     """The smallest cubes with norms in range(lower, upper) that give a basis, or come nearest to one."""
     sizes = [edges for edges in range(1, MAX_EDGES + 1) if lower <= 2**edges < upper]
@@ -77,9 +79,13 @@ def straighten(
             straightening = Straightening(points, small, rank, budget)
             for edges in sizes:
                 found = straightening.complete(edges, budget)
-                if found and (best is None or len(found.free) < len(best.free)):
-                    best = found
-                if best and len(best.free) <= rank:
+                if found is None:
+                    continue
+                # Larger cubes that gain nothing show that what is missing has another shape.
+                if best and len(found.free) >= len(best.free):
+                    break
+                best = found
+                if len(best.free) <= rank:
                     break
     return best
 
@@ -141,10 +147,8 @@ class GroupSearch:
 
     def offer_sums(self, best: ShortBasis, tries: int, budget: Budget) -> None:
         found: list[Vector] = []
-        for source, count in ((signed_sums, 10 * tries), (equal_orbit_sums, tries)):
-            with budget.share(0.15):
-                found.extend(
-                    source(self._small, self._points.hash_weights, best.upper, count, self._random, budget)
-                )
+        with budget.share(0.25):
+            hashes = self._points.hash_weights
+            found.extend(signed_sums(self._small, hashes, best.upper, tries, self._random, budget))
         exact = self._space.annihilates(blocks.from_sparse_rows(found, self._space.size))
         best.offer([vector for vector, holds in zip(found, exact, strict=True) if holds], budget)

@@ -7,6 +7,7 @@ from flint import fmpz_mat
 from klp_exact import analyze, orbit
 from klp_exact.conditions.c5_perp_basis import peeling
 from klp_exact.conditions.c5_perp_basis.differences import bound_by_differences
+from klp_exact.conditions.c5_perp_basis.on_orbit import c3_on_orbit
 from klp_exact.conditions.c5_perp_basis.translates import Translates
 from klp_exact.conditions.orbits.rows import whole_orbit
 from klp_exact.conditions.orbits.spinning import spin
@@ -79,3 +80,11 @@ def test_peeling_refuses_relations_that_do_not_span():
     assert 0 < fmpz_mat(short).rank() < size - 4
     assert by_peeling(family, 5) is None
     assert by_peeling(family, 20) > 4
+
+
+def test_a_search_that_stays_open_keeps_to_its_budget():
+    budget = Budget(0.5)
+    bounds = c3_on_orbit(spin(action_of(cycles(12))), None, budget)
+    assert bounds.is_open
+    assert bounds.best_upper.reason == "differences of near points"
+    assert budget.spent <= 0.5e6

@@ -1,6 +1,7 @@
 """The upper end of c3: each basis is replayed and ranked apart from the search that found it."""
 
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from klp_exact import design, ooa, orbit, permutations, subspaces
 from klp_exact.conditions.c5_perp_basis.on_orbit import c3_on_orbit
-from klp_exact.conditions.c5_perp_basis.orbit_upper import OrbitSearch
+from klp_exact.conditions.c5_perp_basis.orbit_upper import basis_of_cubes, listing
 from klp_exact.conditions.c5_perp_basis.upper import GroupSearch, are_relations, first_basis
 from klp_exact.conditions.orbits.spinning import spin
 from klp_exact.conditions.space import Space
@@ -93,7 +94,7 @@ def test_cubes_give_a_basis_of_a_listed_family(family, c3):
 
 def test_signed_sums_find_relations_that_are_not_cubes():
     space, best, group, budget = listed(permutations(5, 2))
-    group.offer_sums(best, 20, budget)
+    group.offer_sums(best, 200, budget)
     assert best.upper == 12
     assert_is_basis(best.basis, blocks.dense(space.matrix), 12, best.modulus)
 
@@ -130,6 +131,18 @@ def test_the_triangle_has_the_rank_that_flint_finds(vectors):
 def test_relations_that_the_cubes_miss_are_solved_for(monkeypatch):
     monkeypatch.setattr("klp_exact.search.straightening._PATIENCE", 0)
     action = action_of(permutations(7, 1))
-    found = OrbitSearch(spin(action)).cubes(4, Budget(10))
+    found = basis_of_cubes(spin(action), 4, 100, Budget(10))
     assert found.upper > 4
     assert_is_basis(found.vectors, replayed_rows(action, found), found.upper, found.modulus)
+
+
+def test_a_listing_begins_with_omega_and_its_words_make_it():
+    action = action_of(triples_by_a_swap_and_a_cycle())
+    closure = spin(action)
+    rows, symmetries, words = listing(closure, Budget(1))
+    rows = blocks.dense(rows)
+    assert len(np.unique(rows, axis=0)) == len(rows) == 84
+    assert (rows[: closure.rows.shape[0]] == blocks.dense(closure.rows)).all()
+    assert (replayed_rows(action, SimpleNamespace(elements=(), words=words)) == rows).all()
+    for g, onto in zip(action.generators, symmetries, strict=True):
+        assert (rows[onto][:, g] == rows).all()
