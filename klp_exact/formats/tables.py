@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from klp_exact._support.arguments import shown
-from klp_exact.formats.text.decoding import Text, as_text
+from klp_exact.formats.text.decoding import Text, as_text, check_declared
 from klp_exact.formats.text.delimited import COMMENT, Row
 from klp_exact.formats.text.grid import value_of
 from klp_exact.formats.text.latex_table import is_latex, latex_tables
@@ -19,7 +19,6 @@ from klp_exact.formats.text.prints.page import Page
 from klp_exact.formats.text.prints.rules import row_numbers, take_off_decoration
 from klp_exact.formats.text.splitting import delimited_table, is_packed, packed_table
 from klp_exact.formats.text.table import Table
-from klp_exact.formats.text.terminals import check_declared
 from klp_exact.formats.text.workbook import workbook_table
 from klp_exact.formats.values import is_value, value_tables
 

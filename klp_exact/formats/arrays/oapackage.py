@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from klp_exact._support.arguments import shown
 from klp_exact.errors import LimitError
 from klp_exact.formats.text.decoding import Text, check_table_count
-from klp_exact.formats.text.delimited import COMMENT, data_lines
+from klp_exact.formats.text.delimited import data_lines, filled_lines
 
 _SHAPE = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,9})\s+(-1|[0-9]{1,9})\s*")
 _INDEX = re.compile(r"\s*-?[0-9]{1,18}\s*")
@@ -23,31 +23,24 @@ _MAX_OAPACKAGE_ENTRIES = 2**28
 
 def is_oapackage_text(text: Text) -> bool:
     """Whether three numbers are followed by a lone one."""
-    top = _first_lines(text, 3)
+    top = [line.content for line in islice(filled_lines(text, []), 3)]
     if len(top) < 2 or not (shape := _SHAPE.fullmatch(top[0])) or not _INDEX.fullmatch(top[1]):
         return False
     return text.suffix == ".oa" or len(top[-1].split()) == int(shape[1])
 
 
-def _first_lines(text: Text, count: int) -> list[str]:
-    """The first lines of data, found without splitting a file that may prove too long."""
-    lines = (line[0] for line in re.finditer(r".+", text.content))
-    return list(islice((line for line in lines if line.strip() and not COMMENT.match(line)), count))
-
-
 def read_oapackage_text(text: Text, notes: list[str]) -> list[NDArray[Any]]:
     """The final -1 may be missing if the count is met: OApackage's ``closefile`` writes none."""
-    if shape := _SHAPE.fullmatch("".join(_first_lines(text, 1))):
-        room = text.content.count("\n") // (int(shape[2]) + 1)
-        check_table_count(text, room if shape[3] == "-1" else min(room, int(shape[3])))
-    lines, _, comments = data_lines(text, None)
-    notes += comments
-    first, top = lines[0] if lines else (1, "")
+    first, top, _ = next(filled_lines(text, []), (1, "", 0))
     if not (shape := _SHAPE.fullmatch(top)) or not int(shape[1]) * int(shape[2]):
         raise text.error(
             first, f"an OApackage file must start with columns, rows and arrays, found {shown(top)}"
         )
     width, height, count = map(int, shape.groups())
+    room = text.content.count("\n") // (height + 1)
+    check_table_count(text, room if count == -1 else min(room, count))
+    lines, _, comments = data_lines(text, None)
+    notes += comments
     arrays: list[NDArray[Any]] = []
     for at in range(1, len(lines), height + 1):
         number, index = lines[at]

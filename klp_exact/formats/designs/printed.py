@@ -1,7 +1,6 @@
 """Designs in forms that hold nothing else: DesignTheory.org's XML and LaTeX's sets."""
 
 import re
-from typing import NamedTuple
 from xml.parsers import expat
 
 from klp_exact._support.arguments import shown
@@ -18,25 +17,17 @@ _LATEX_SET = re.compile(r"\\\{((?:[\w\s,]|\\infty)+)\\\}")
 _AROUND_SETS = re.compile(r"(?:[\w\\{}]+=)?(?:@+|\\\{@+\\\})\.?")
 
 
-class Printed(NamedTuple):
-    """A design's blocks, with its points or their number, its group and its modulus if the file has them."""
-
-    rows: list[Row]
-    points: list[str] | int | None = None
-    group: Table | None = None
-    modulus: int | None = None
-
-
 def is_design_xml(text: Text) -> bool:
     return text.content.lstrip().startswith("<") and bool(
         re.search(r"<(?:\w+:)?block_design\b", text.content)
     )
 
 
-def xml_designs(text: Text) -> list[Printed]:
+def xml_designs(text: Text) -> list[Table]:
     """The ``blocks`` of each ``block_design``, held to the numbers that the file declares."""
-    parser = expat.ParserCreate("utf-8")
-    designs: list[Printed] = []
+    parser, notes = expat.ParserCreate("utf-8"), ("read each design's blocks and v, and nothing else",)
+    designs: list[Table] = []
+    blocks: list[Row] = []
     path: list[tuple[str, dict[str, str]]] = []
 
     def is_at(*names: str) -> bool:
@@ -44,27 +35,31 @@ def xml_designs(text: Text) -> list[Printed]:
 
     def start(name: str, attributes: dict[str, str]) -> None:
         path.append((name.rpartition(":")[2], attributes))
-        if is_at("block_design"):
-            check_table_count(text, len(designs) + 1)
-            designs.append(Printed([], _number(attributes.get("v"))))
-        elif is_at("block_design", "blocks", "block"):
-            designs[-1].rows.append(Row(parser.CurrentLineNumber, []))
+        if is_at("block_design", "blocks", "block"):
+            blocks.append(Row(parser.CurrentLineNumber, []))
         elif is_at("block_design", "blocks", "block", "z"):
-            designs[-1].rows[-1].cells.append("")
+            blocks[-1].cells.append("")
 
     def characters(data: str) -> None:
         if is_at("block_design", "blocks", "block", "z"):
-            designs[-1].rows[-1].cells[-1] += data.strip()
+            blocks[-1].cells[-1] += data.strip()
         elif is_at("block") and data.strip():
             raise text.error(parser.CurrentLineNumber, f"a point must be inside <z>, found {shown(data)}")
 
     def end(_: str) -> None:
         name, attributes = path.pop()
-        key, found = ("b", len(designs[-1].rows)) if name == "block_design" else ("no_designs", len(designs))
+        key, found = ("b", len(blocks)) if name == "block_design" else ("no_designs", len(designs))
         if _number(attributes.get(key)) not in (None, found):
             raise text.error(
                 parser.CurrentLineNumber, f"the file declares {key}={attributes[key]}, found {found}"
             )
+        if name == "block_design":
+            check_table_count(text, len(designs) + 1)
+            arguments = {"points": _number(attributes.get("v"))}
+            designs.append(
+                Table(text, blocks.copy(), "xml", notes, constructor="design", arguments=arguments)
+            )
+            blocks.clear()
 
     def refuse_entity(*_: object) -> None:
         raise text.error(parser.CurrentLineNumber, "the XML must declare no entity")
@@ -75,6 +70,8 @@ def xml_designs(text: Text) -> list[Printed]:
         parser.Parse(text.content.lstrip().encode(), True)
     except expat.ExpatError as error:
         raise text.error(error.lineno, "the XML is damaged or cut short") from None
+    if not designs:
+        raise text.error(None, "the file must hold a design, found none")
     return designs
 
 
@@ -82,7 +79,7 @@ def has_latex_sets(text: Text) -> bool:
     return "\\{" in text.content and any("\\{" in line and not COMMENT.match(line) for line in text.lines)
 
 
-def latex_sets(text: Text) -> Printed:
+def latex_sets(text: Text) -> Table:
     """Sets with nothing else around them, since a set in a sentence may be the points or a base block."""
     source = _LATEX_SPACING.sub(" ", text.content)
     if not _AROUND_SETS.fullmatch(re.sub(r"[\s,;]", "", _LATEX_SET.sub("@", source))):
@@ -93,7 +90,9 @@ def latex_sets(text: Text) -> Printed:
         rows.append(Row(line, found[1].replace(",", " ").split()))
     if all(len(row.cells) == 1 for row in rows):
         raise text.error(rows[0].line, "commas must separate the points of each block")
-    return Printed(rows)
+    return Table(
+        text, rows, "brackets", ("read each set in LaTeX's braces as a block",), constructor="design"
+    )
 
 
 def _number(word: object) -> int | None:

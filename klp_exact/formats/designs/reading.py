@@ -21,7 +21,7 @@ from klp_exact.formats.designs.development import (
     take_modulus,
 )
 from klp_exact.formats.designs.doubts import covers_pairs
-from klp_exact.formats.designs.printed import Printed, has_latex_sets, is_design_xml, latex_sets, xml_designs
+from klp_exact.formats.designs.printed import has_latex_sets, is_design_xml, latex_sets, xml_designs
 from klp_exact.formats.permutations.reading import generators_in
 from klp_exact.formats.tables import open_text, read_tables
 from klp_exact.formats.text.decoding import Text, check_table_count, read_data
@@ -87,30 +87,28 @@ def read_designs(
     notes = list(text.notes)
     if format != "text":
         refuse_sparse(text)
-    if is_design_xml(text):
-        found, printed, modulus = "xml", xml_designs(text), None
-        notes.append("read each design's blocks and v, and nothing else")
+    is_xml = is_design_xml(text)
+    text, modulus = (text, None) if is_xml else take_modulus(text, notes)
+    if is_xml:
+        read = xml_designs(text)
+    elif format in (None, "brackets") and has_latex_sets(text):
+        read = [latex_sets(text)]
     else:
-        text, modulus = take_modulus(text, notes)
-        found = "brackets"
-        printed = [latex_sets(text)] if format in (None, found) and has_latex_sets(text) else []
-        notes += ["read each set in LaTeX's braces as a block"] * len(printed)
-    if not printed and found != "xml":
-        read = _tables(text, choices, notes)
-        read = [piece for table in read for piece in _tuples_as_blocks(table, modulus)]
-        found = format or read[0].format_of_symbols
-        printed = _marked_designs(read, notes) if found == "brackets" else []
-        if not printed:
-            if tables == "one" and len(read) > 1:
-                raise text.error(None, "--tables one does not join these tables; put the blocks in one")
-            designs = [d for table in read for d in _tabled(text, table, choices, modulus, notes)]
-            return DesignFile(text.name, found, tuple(designs), tuple(dict.fromkeys(notes)))
-    has_layout = header or row_labels or delimiter or sheet or tables == "one"
-    if has_layout or format not in (None, found) or not printed:
-        raise text.error(
-            None, "the file marks its own designs; it must hold one, and flags on layout do not apply"
-        )
-    designs = [_declared(text, design, modulus, notes) for design in printed]
+        read = [
+            piece for table in _tables(text, choices, notes) for piece in _tuples_as_blocks(table, modulus)
+        ]
+    notes += (note for table in read for note in table.notes)
+    found = format or read[0].format_of_symbols
+    has_constructor = any(table.constructor == "design" for table in read)
+    if has_constructor or (found == read[0].format == "brackets" and (len(read) > 1 or read[0].is_listed)):
+        if header or row_labels or delimiter or sheet or tables == "one" or found != read[0].format:
+            raise text.error(None, "the file marks its own designs, and flags on layout do not apply")
+        marked = read if has_constructor else _listed_designs(read, notes)
+        designs = [_declared(table, modulus, notes) for table in marked]
+    elif tables == "one" and len(read) > 1:
+        raise text.error(None, "--tables one does not join these tables; put the blocks in one")
+    else:
+        designs = [design for table in read for design in _tabled(text, table, choices, modulus, notes)]
     return DesignFile(text.name, found, tuple(designs), tuple(dict.fromkeys(notes)))
 
 
@@ -128,13 +126,10 @@ def _tables(text: Text, choices: Choices, notes: list[str]) -> list[Table]:
         found = read_tables(text, format="text")
     choices.refuse_unused(text, found[0].format)
     for table in found:
-        notes += table.notes
         if table.constructor == "group":
             raise text.error(None, "the file holds a group; pass --as permutations")
         if unused := set(table.arguments) - {"points", "t", "group", "modulus"}:
             raise text.error(None, f"a design takes no {min(unused)}")
-        if table.constructor == "design" and format not in (None, "brackets"):
-            raise text.error(None, "the file marks its own designs, and flags on layout do not apply")
     return [replace(table, row_labels=False) for table in found] if labels > 1 else found
 
 
@@ -155,20 +150,15 @@ def _tuples_as_blocks(table: Table, modulus: Modulus | None) -> list[Table]:
     return [replace(table, cells=blocks, is_listed=True) for blocks in lists]
 
 
-def _marked_designs(found: list[Table], notes: list[str]) -> list[Printed]:
-    """The designs of a constructor, or of several lists of lists, which leave no doubt of what a row is."""
-    if len(found) == 1 and found[0].constructor != "design" and not found[0].is_listed:
-        return []
-    designs = [Printed(t.rows, *map(t.arguments.get, ("points", "group", "modulus"))) for t in found]
-    if any(table.constructor == "design" for table in found):
-        notes += [f"the file asserts strength {t.arguments['t']}" for t in found if "t" in t.arguments]
-        return designs
-    if all(len(row.cells) == 1 for design in designs for row in design.rows) and ";" in found[0].text.content:
-        raise found[0].text.error(1, "commas or blanks must separate the points of a block, found ';'")
+def _listed_designs(designs: list[Table], notes: list[str]) -> list[Table]:
+    """The designs in several lists of lists, which leave no doubt of what a row is."""
+    text = designs[0].text
+    if all(len(row.cells) == 1 for design in designs for row in design.rows) and ";" in text.content:
+        raise text.error(1, "commas or blanks must separate the points of a block, found ';'")
     used = [sorted(point for row in design.rows for point in row.cells) for design in designs]
     if len(used) > 1 and all(points == used[0] for points in used) and len(set(used[0])) == len(used[0]):
         notes.append("read the lists of lists as the parallel classes of one design")
-        return [Printed([row for design in designs for row in design.rows])]
+        return [replace(designs[0], cells=[row for design in designs for row in design.rows])]
     notes.append("read each list of lists as a design")
     return designs
 
@@ -194,7 +184,7 @@ def _tabled(
             raise table.text.error(
                 None, "base blocks must be the rows of one table; --tables one joins parts"
             )
-        return [_declared(table.text, Printed(rows), modulus, notes)]
+        return [_declared(Table(table.text, rows, "brackets"), modulus, notes)]
 
     def designs_of(piece: Grid, notes: list[str], tables: str | None) -> list[BlockList]:
         if format in _INCIDENCE:
@@ -230,35 +220,38 @@ def _with_zeros(text: Text, notes: list[str], *, packed_only: bool) -> Text:
     return replace(text, content="\n".join(lines))
 
 
-def _declared(text: Text, printed: Printed, modulus: Modulus | None, notes: list[str]) -> BlockList:
+def _declared(table: Table, modulus: Modulus | None, notes: list[str]) -> BlockList:
     """The design that the file declares, with any points in no block, since they change the strength."""
-    if not printed.rows:
+    text, rows = table.text, table.rows
+    points, group, order, strength = map(table.arguments.get, ("points", "group", "modulus", "t"))
+    if not rows:
         raise text.error(None, "each design must hold a block, found none")
-    if printed.modulus is not None:
-        if modulus or printed.modulus < 1:
+    if strength is not None:
+        notes.append(f"the file asserts strength {strength}")
+    if order is not None:
+        if modulus or order < 1:
             raise text.error(None, "the base blocks must have one modulus, of at least 1")
-        modulus = Modulus(str(printed.modulus), (printed.modulus,), [0])
+        modulus = Modulus(str(order), (order,), [0])
     if modulus:
-        design = developed_modulo(text, printed.rows, modulus, notes)
-        if printed.group or printed.points not in (None, len(design.points), list(design.points)):
+        design = developed_modulo(text, rows, modulus, notes)
+        if group or points not in (None, len(design.points), list(design.points)):
             raise text.error(
                 None, f"mod {modulus.written} gives {len(design.points)} points, and takes no group"
             )
         return design
-    design = _with_points(text, block_list(text, printed.rows, notes), printed)
-    if printed.group is None:
+    design = _with_points(text, rows[0].line, block_list(text, rows, notes), points)
+    if group is None:
         return design
-    generators = generators_in(printed.group, len(design.points), [])
+    generators = generators_in(group, len(design.points), [])
     first = int(generators.min())
     names = tuple(map(str, range(first, first + len(design.points))))
     if set(names) != set(design.points):
-        raise text.error(printed.rows[0].line, f"the points must be the group's, {first}..{names[-1]}")
+        raise text.error(rows[0].line, f"the points must be the group's, {first}..{names[-1]}")
     blocks = tuple(tuple(int(design.points[at]) - first for at in block) for block in design.blocks)
     return developed(text, BlockList(blocks, names), generators - first, "under the group", notes)
 
 
-def _with_points(text: Text, design: BlockList, printed: Printed) -> BlockList:
-    points, line = printed.points, printed.rows[0].line
+def _with_points(text: Text, line: int, design: BlockList, points: list[str] | int | None) -> BlockList:
     used = set(design.points)
     if points is None or points == len(used):
         return design

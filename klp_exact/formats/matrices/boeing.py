@@ -7,6 +7,8 @@ column starts, the row of each entry, and the values.
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from klp_exact._support.arguments import shown
 from klp_exact.formats.matrices.coordinates import Entries, from_entries, number_table
 from klp_exact.formats.matrices.result import MatrixFile
@@ -31,7 +33,6 @@ def is_boeing(text: Text) -> bool:
 
 
 def read_boeing(numbers: NumberReader) -> MatrixFile:
-    import numpy as np
 
     text = numbers.text
     if not (header := _HEADER.match(text.content)):

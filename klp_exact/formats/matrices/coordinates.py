@@ -1,44 +1,25 @@
 """Lines of a row, a column and a value, and the one routine that makes a sparse matrix of them."""
 
-from __future__ import annotations
-
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from klp_exact._support.arguments import shown
 from klp_exact.formats.matrices.integer_lines import batches, integer_lines
 from klp_exact.formats.matrices.result import MatrixFile, from_values
 from klp_exact.formats.text.decoding import Text, check_shape
-from klp_exact.formats.text.delimited import split_line
+from klp_exact.formats.text.delimited import Line, split_line
 from klp_exact.formats.text.numbers import Number, NumberReader
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-_LINE = re.compile(r"^[^\S\n]*(\S.*)", re.MULTILINE)
+COMMENT = re.compile("[%#]")
 # What a writer of floats puts after a whole number: 1.0, or 1.000000e+00.
 _ZERO_FRACTION = re.compile(r"\.(?<=[0-9]\.)0*(?:[eE][+-]?0+)?$", re.MULTILINE)
-
-
-class Line(NamedTuple):
-    """A line's number and trimmed content, and where the next line starts in the text."""
-
-    number: int
-    content: str
-    end: int
-
-
-def filled_lines(text: Text) -> Iterator[Line]:
-    """The lines that are not blank, found only as they are asked for."""
-    number, position = 1, 0
-    for found in _LINE.finditer(text.content):
-        number += text.content.count("\n", position, found.start())
-        position = found.start()
-        yield Line(number, found[1].rstrip(), found.end() + 1)
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +41,6 @@ def read_entries(
     numbers: NumberReader, after: Line, end: int, fields: int, comments: list[int], delimiter: str = " "
 ) -> Entries:
     """The lines from ``after`` to the position ``end``. Those that are comments are added to ``comments``."""
-    import numpy as np
 
     content = numbers.text.content
     # Room for the most entries that fit, since a field takes two characters. Unused pages cost nothing.
@@ -76,7 +56,7 @@ def read_entries(
         else:
             kept = []
             for number, line in enumerate(map(str.strip, batch_lines.split("\n")), first):
-                if line.startswith(("%", "#")):
+                if COMMENT.match(line):
                     comments.append(number)
                 elif line:
                     kept.append((number, line))
@@ -103,10 +83,11 @@ def _one_by_one(
 ) -> NDArray[Any]:
     values: list[Number] = []
     for line, content in lines:
-        if len(cells := split_line(numbers.text, line, content, delimiter)) != fields:
+        cells = split_line(numbers.text, line, content, delimiter) if fields > 1 else [content]
+        if len(cells) != fields:
             raise numbers.text.error(line, f"an entry must have {fields} fields, found {shown(content)}")
         row = numbers.row(cells, line)
-        if not (isinstance(row[0], int) and isinstance(row[1], int)):
+        if fields > 1 and not all(isinstance(index, int) for index in row[:2]):
             raise numbers.text.error(
                 line, f"a position must be two integers, found {shown(' '.join(cells[:2]))}"
             )
@@ -116,7 +97,6 @@ def _one_by_one(
 
 def number_table(values: Sequence[Number], fields: int) -> NDArray[Any]:
     """The table of `Entries` that holds these numbers, line after line."""
-    import numpy as np
 
     fits = all(isinstance(value, int) and abs(value) < 2**63 for value in values)
     return np.array(values, dtype=np.int64 if fits else object).reshape(-1, fields)
@@ -126,7 +106,6 @@ def from_entries(
     entries: Entries, format: str, shape: tuple[int, int], notes: Sequence[str], *, mirror: int = 0
 ) -> MatrixFile:
     """The matrix. ``mirror`` is the factor between an entry and its mirror image, or 0 if there is none."""
-    import numpy as np
 
     text, table, (height, width) = entries.text, entries.table, shape
     i, j = table[:, 0], table[:, 1]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import comb
 from typing import Any
 
+import numpy as np
 from flint import fmpz_mat
 
 from klp_exact._support.arguments import shown
@@ -14,7 +15,7 @@ from klp_exact.errors import InputError, LimitError
 from klp_exact.formats.matrices.coordinates import Entries, from_entries, number_table
 from klp_exact.formats.matrices.result import MatrixFile, chosen_part
 from klp_exact.formats.text.decoding import Text, check_shape
-from klp_exact.formats.text.delimited import left_out
+from klp_exact.formats.text.delimited import filled_lines, left_out
 
 GRAPH_FORMATS = ("graph6", "sparse6")
 GRAPH_MATRICES = ("adjacency", "laplacian")
@@ -24,13 +25,13 @@ MAX_GRAPH_EDGES = 2 * 10**6
 
 _GRAPH = re.compile(r"(?:>>(?:graph|sparse)6<<)?(?P<code>(?P<sparse>:?)(?P<size>~~.{6}|~.{3}|[^~])[?-~]*)")
 _CODE = re.compile(r":?[?-~]+")
-_FIRST_LINE = re.compile(r"(?:\s*#.*\n)*\s*(\S+)[ \t]*(?:\n|\Z)")
+_COMMENT = re.compile("#")  # the other marks of a comment may start a graph
 _SUFFIXES = {".g6": "graph6", ".graph6": "graph6", ".s6": "sparse6", ".sparse6": "sparse6", ".d6": "graph6"}
 
 
 def graph_format(text: Text) -> str | None:
     """The format that the header or the file's name gives, or that the first line fits exactly."""
-    line = first[1] if (first := _FIRST_LINE.match(text.content)) else ""
+    line = next((line.content for line in filled_lines(text, [], _COMMENT)), "")
     if header := re.match(r">>(?:di)?(graph6|sparse6)<<", line):
         return header[1]
     # A title may be such a line too, but then numbers follow.
@@ -60,13 +61,11 @@ def read_graph(text: Text, part: int | None) -> MatrixFile:
     """The adjacency matrix of one graph. An entry counts the edges, of which sparse6 may hold several."""
     import networkx as nx
 
-    graphs, comments = [], []
-    for number, line in enumerate(map(str.strip, text.lines), 1):
-        if line.startswith("#"):
-            comments.append(number)
-        elif graph := _parsed(line):
+    graphs, comments = [], list[int]()
+    for number, line, _ in filled_lines(text, comments, _COMMENT):
+        if graph := _parsed(line):
             graphs.append((number, *graph))
-        elif line not in ("", ">>graph6<<", ">>sparse6<<"):
+        elif line not in (">>graph6<<", ">>sparse6<<"):
             raise text.error(
                 number,
                 f"expected a whole graph in graph6 or sparse6, found {shown(line)}; "
@@ -94,7 +93,6 @@ def read_graph(text: Text, part: int | None) -> MatrixFile:
 
 def laplacian(matrix: MatrixFile) -> MatrixFile:
     """The degrees on the diagonal, less the adjacency matrix. A loop cancels."""
-    import numpy as np
     from scipy.sparse import diags_array, issparse
 
     entries, (order, width) = matrix.entries, matrix.shape

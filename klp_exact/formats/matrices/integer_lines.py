@@ -1,12 +1,10 @@
 """Many lines of plain integers, read at once."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import NDArray
 
 _BATCH_CHARACTERS = 2**18
 _MAX_DIGITS = 18
@@ -25,7 +23,6 @@ def batches(content: str, start: int, end: int) -> Iterator[str]:
 
 def integer_lines(batch: str, width: int, delimiter: str = " ") -> NDArray[Any] | None:
     """A row for each line, or None unless every line holds ``width`` integers of at most 18 digits."""
-    import numpy as np
 
     # numpy's and scipy's readers are slower, or take 1.5 for an integer, or ignore the rest of a line.
     codes = np.frombuffer(_MARGIN + batch.encode() + b"\n", dtype=np.uint8)
@@ -58,7 +55,6 @@ def _alternate(before: NDArray[Any], marks: NDArray[Any], after: NDArray[Any]) -
 
 def _magnitudes(codes: NDArray[Any], is_digit: NDArray[Any], ends: NDArray[Any]) -> NDArray[Any] | None:
     """The values of the runs of digits that stop at ``ends``, or None if a run is too long."""
-    import numpy as np
 
     # At each position: the value of the last 1, then 2, then 4 digits of its run, and if it has so many.
     tails, is_full = (codes - np.uint8(ord("0"))) * is_digit, is_digit.copy()

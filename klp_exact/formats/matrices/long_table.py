@@ -4,23 +4,20 @@ The general reader settles the layout from the first lines and the last. The lin
 that they could not have changed its mind; where one is not, the general reader gets the whole file.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
 from flint import fmpz_mat
+from numpy.typing import NDArray
 
 from klp_exact.errors import InputError
 from klp_exact.formats.matrices.integer_lines import batches, integer_lines
 from klp_exact.formats.matrices.result import MatrixFile
 from klp_exact.formats.text.decoding import Text, check_shape
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 LONG_TABLE_CHARACTERS = 2**17
 _SAMPLE_ROWS = 60
@@ -78,7 +75,6 @@ def read_long_table(
 
 def _matrix(shape: tuple[int, int], head: list[Any], tables: list[NDArray[Any]]) -> fmpz_mat:
     """Most of the time goes in handing entries to FLINT, so zeros are skipped where they are many."""
-    import numpy as np
 
     if sum(map(np.count_nonzero, tables)) > 0.6 * shape[0] * shape[1]:
         values: Any = chain(head, chain.from_iterable(_values(tables)))
@@ -115,7 +111,6 @@ def _may_give_sizes(head: list[Any], width: int, heights: tuple[int, int]) -> bo
 
 
 def _counts(tables: list[NDArray[Any]]) -> bool:
-    import numpy as np
 
     first = np.concatenate([table[:, 0] for table in tables])
     return bool((np.diff(first.astype(np.result_type(first, np.int64))) == 1).all())
@@ -123,7 +118,6 @@ def _counts(tables: list[NDArray[Any]]) -> bool:
 
 def _values(tables: list[NDArray[Any]]) -> Iterator[list[int]]:
     """The entries in order. Equal ones share an object, and each table is freed as it is used."""
-    import numpy as np
 
     low, high = min(int(table.min()) for table in tables), max(int(table.max()) for table in tables)
     shared = np.array(range(low, high + 1), dtype=object) if high - low < _SHARED_VALUES > abs(low) else None
@@ -145,7 +139,6 @@ class _LineForm:
     decimal_comma: bool
 
     def read(self, batch: str) -> NDArray[Any] | None:
-        import numpy as np
 
         mark, height = self.delimiter, batch.count("\n") + 1
         batch = f"\n{batch}\n"
@@ -170,7 +163,6 @@ class _LineForm:
         return table.astype(np.min_scalar_type(-int(np.abs(table).max()) - 1))
 
     def _long_integers(self, batch: str) -> NDArray[Any] | None:
-        import numpy as np
 
         if not re.fullmatch(rf"[-+0-9 \n{self.delimiter}]*", batch) or re.search(
             "(?<![0-9])[0-9]{600}", batch
@@ -196,7 +188,6 @@ def _unquoted(batch: str, mark: str, height: int, width: int) -> str:
 
 
 def _has_leading_zero(batch: str) -> bool:
-    import numpy as np
 
     codes = np.frombuffer(batch.encode(), dtype=np.uint8)
     digit = codes - np.uint8(ord("0")) < 10

@@ -7,11 +7,10 @@ from itertools import pairwise
 from statistics import multimode
 
 from klp_exact.formats.matrices.result import chosen_part
-from klp_exact.formats.text.decoding import Text
+from klp_exact.formats.text.decoding import Text, check_declared
 from klp_exact.formats.text.delimited import Row, quoted
 from klp_exact.formats.text.layout import ONE_MATRIX_ADVICE, read_as_one
 from klp_exact.formats.text.table import Table
-from klp_exact.formats.text.terminals import check_declared
 
 _ROW = re.compile(r"^ *(?:[0-9]+[.:)] +)?([01]{3,}|[-+0]{3,})[ \t]*$", re.MULTILINE)
 _OTHER_NUMBERS = re.compile(r"^[ \t]*[-+0-9][-+0-9.,;/ \t]*$", re.MULTILINE)

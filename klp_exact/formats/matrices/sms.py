@@ -4,10 +4,10 @@ import re
 
 from klp_exact._support.arguments import shown
 from klp_exact._support.digits import parse_integer
-from klp_exact.formats.matrices.coordinates import Line, filled_lines, from_entries, read_entries
+from klp_exact.formats.matrices.coordinates import COMMENT, from_entries, read_entries
 from klp_exact.formats.matrices.result import MatrixFile
 from klp_exact.formats.text.decoding import Text, check_shape
-from klp_exact.formats.text.delimited import left_out
+from klp_exact.formats.text.delimited import Line, filled_lines, left_out
 from klp_exact.formats.text.numbers import NumberReader
 
 # LinBox takes each of these letters, and reads the same entries after it.
@@ -15,24 +15,19 @@ _HEADER = re.compile(r"([0-9]+)\s+([0-9]+)(?:\s*[MIRP]|\s+(?P<number>[0-9]+))", 
 _CLOSING = re.compile(r"\n[ \t]*0[ \t]+0[ \t]+0(?:\.0*)?[ \t]*(?=\n|\Z)")
 
 
-def _first_line(text: Text) -> tuple[Line, list[int]]:
-    comments: list[int] = []
-    for line in filled_lines(text):
-        if not line.content.startswith(("%", "#")):
-            return line, comments
-        comments.append(line.number)
-    return Line(1, "", 0), comments
+def _first_line(text: Text, comments: list[int]) -> Line:
+    return next(filled_lines(text, comments, COMMENT), Line(1, "", 0))
 
 
 def is_sms(text: Text) -> bool:
     """Whether the first line is a header. One of three numbers also needs the file's name to say so."""
-    header = _HEADER.fullmatch(_first_line(text)[0].content)
+    header = _HEADER.fullmatch(_first_line(text, []).content)
     return header is not None and (not header["number"] or text.suffix == ".sms")
 
 
 def sparse_note(text: Text, matrix: MatrixFile) -> tuple[str, ...]:
     """A warning for a table of three columns that also reads as sizes followed by entries."""
-    first, _ = _first_line(text)
+    first = _first_line(text, [])
     height, width = matrix.shape
     if width != 3 or height < 3 or not (header := _HEADER.fullmatch(re.sub("[,;] *", " ", first.content))):
         return ()
@@ -50,8 +45,8 @@ def sparse_note(text: Text, matrix: MatrixFile) -> tuple[str, ...]:
 
 
 def read_sms(numbers: NumberReader) -> MatrixFile:
-    text = numbers.text
-    first, comments = _first_line(text)
+    text, comments = numbers.text, list[int]()
+    first = _first_line(text, comments)
     if not (header := _HEADER.fullmatch(first.content)):
         raise text.error(
             first.number, f"an SMS file must start with 'ROWS COLUMNS M', found {shown(first.content)}"

@@ -17,10 +17,9 @@ from klp_exact.formats.text.delimited import Row
 from klp_exact.formats.text.grid import is_numeral
 from klp_exact.formats.text.labels import strip_labels
 from klp_exact.formats.text.layout import ONE_MATRIX_ADVICE, breaks, read_as_one
-from klp_exact.formats.text.numbers import Number, NumberReader, julia_cell, point_is_evident
+from klp_exact.formats.text.numbers import NUMBER_RING, Number, NumberReader, julia_cell, point_is_evident
 from klp_exact.formats.text.remarks import without_remarks
 from klp_exact.formats.text.table import Table
-from klp_exact.formats.text.terminals import check_ring
 
 # A table is read through one of these only if it holds nothing else.
 _SYMBOLS = (
@@ -62,7 +61,12 @@ def without_words_of_remark(table: Table) -> Table:
 def matrix_of(numbers: NumberReader, table: Table, format: str, choices: Choices) -> MatrixFile:
     text, notes = numbers.text, list(table.notes)
     for line, ring in table.rings:
-        check_ring(text, line, ring)
+        if not NUMBER_RING.fullmatch(ring):
+            raise text.error(
+                line,
+                f"the matrix must be over the integers or the rationals, found {shown(ring)}; "
+                "lift it to the integers if that is what you mean",
+            )
     if table.stored is not None and table.stored.dtype.kind in "iu":
         return from_values(text, format, table.stored.shape, table.stored.ravel().tolist(), notes)
     if table.shape and table.is_sparse:

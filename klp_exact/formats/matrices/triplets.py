@@ -2,10 +2,10 @@
 
 import re
 
-from klp_exact.formats.matrices.coordinates import Line, from_entries, read_entries
+from klp_exact.formats.matrices.coordinates import from_entries, read_entries
 from klp_exact.formats.matrices.result import MatrixFile
 from klp_exact.formats.text.decoding import check_shape
-from klp_exact.formats.text.delimited import left_out
+from klp_exact.formats.text.delimited import Line, left_out
 from klp_exact.formats.text.numbers import NumberReader
 
 _SAMPLE_ROWS = 500

@@ -1,8 +1,10 @@
 """LatNet Builder's output, and the tagged ``plattice`` and ``sobol`` files that share its layouts."""
 
 import re
+from typing import Any
 
 from flint import fmpz
+from numpy.typing import NDArray
 
 from klp_exact.errors import LimitError
 from klp_exact.formats.nets.constructions import interlaced, polynomial_lattice, primitive_polynomials
@@ -10,7 +12,7 @@ from klp_exact.formats.nets.matrices import (
     SOBOL_COLUMNS,
     Matrices,
     check_size,
-    column_matrices,
+    column_digits,
     is_label,
     read_digits,
     read_joe_kuo,
@@ -136,7 +138,7 @@ def _net(file: _File) -> Matrices:
         )
         del file.rows[: 2 * s]
     file.expect(s, "matrices")
-    return Matrices(column_matrices(file.text, file.rows, base, k, height), base, [])
+    return Matrices(_column_matrices(file.text, file.rows, base, k, height), base, [])
 
 
 def _polynomial_rule(file: _File) -> Matrices:
@@ -207,3 +209,30 @@ def _listing(file: _File) -> Matrices:
         )
     skipped = [row.line for row in file.rows if row.line < start] + [row.line for row in rows[end:]]
     return Matrices(digits, 2, left_out("the report around the matrices", skipped))
+
+
+def read_dnet(text: Text, rows: list[Row]) -> Matrices:
+    """Base, dimension, columns k (or base^k) and rows; then a matrix a line, top row most significant."""
+    file = _File(text, rows)
+    base = file.base(has_line=True)
+    s, third, height = map(file.take, ("dimension", "number of columns", "number of rows"))
+    k = len(file.rows[0].cells) if file.rows else third
+    if third != k and (k > third.bit_length() or third != base**k):
+        raise text.error(
+            file.rows[0].line,
+            f"a matrix must have k columns, where the header gives k or {base}^k as {third}, found {k}",
+        )
+    file.expect(s, "matrices")
+    note = f"the third header value is {'k' if third == k else f'{base}^k'}, with k = {k} columns"
+    return Matrices(_column_matrices(text, file.rows, base, k, height), base, [note])
+
+
+def _column_matrices(text: Text, rows: list[Row], base: int, k: int, height: int) -> NDArray[Any]:
+    """A matrix a line and a column an integer, whose most significant digit is the top row."""
+    columns = [whole_numbers(text, row, k) for row in rows]
+    check_size(text, len(rows) * k * height)
+    bound = base ** min(height, 1000)
+    for row, matrix in zip(rows, columns, strict=True):
+        if max(matrix) >= bound:
+            raise text.error(row.line, f"a column must be below {base}^{height}, found {max(matrix)}")
+    return column_digits(columns, base, height)[:, ::-1]

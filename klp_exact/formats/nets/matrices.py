@@ -44,49 +44,12 @@ def is_joe_kuo_header(row: Row) -> bool:
     return [cell.lower() for cell in row.cells[:3]] == ["d", "s", "a"]
 
 
-def read_dnet(text: Text, rows: list[Row]) -> Matrices:
-    """Base, dimension, columns k (or base^k) and rows; then a matrix a line, top row most significant."""
-    if len(rows) < 5:
-        raise text.error(len(text.lines), "the file ends before its 4 header values and first matrix")
-    header = [whole_numbers(text, row, 1)[0] for row in rows[:4]]
-    for row, value, name, least in zip(
-        rows, header, ("base", "dimension", "number of columns", "number of rows"), (2, 1, 1, 1), strict=False
-    ):
-        if value < least:
-            raise text.error(row.line, f"the {name} must be at least {least}, found {value}")
-    base, s, third, height = header
-    if base > 2**31:
-        raise LimitError(f"{text.name}: the base may be at most {2**31}, found {shown(str(base))}")
-    k = len(rows[4].cells)
-    if third != k and (k > third.bit_length() or third != base**k):
-        raise text.error(
-            rows[4].line,
-            f"a matrix must have k columns, where the header gives k or {base}^k as {third}, found {k}",
-        )
-    digits = column_matrices(text, rows[4:], base, k, height)
-    if len(digits) != s:
-        raise text.error(rows[-1].line, f"the header promises {s} matrices, found {len(digits)}")
-    note = f"the third header value is {'k' if third == k else f'{base}^k'}, with k = {k} columns"
-    return Matrices(digits, base, [note])
-
-
-def column_matrices(text: Text, rows: list[Row], base: int, k: int, height: int) -> NDArray[Any]:
-    """A matrix a line and a column an integer, whose most significant digit is the top row."""
-    columns = [whole_numbers(text, row, k) for row in rows]
-    check_size(text, len(rows) * k * height)
-    bound = base ** min(height, 1000)
-    for row, matrix in zip(rows, columns, strict=True):
-        if max(matrix) >= bound:
-            raise text.error(row.line, f"a column must be below {base}^{height}, found {max(matrix)}")
-    return _digits(columns, base, height)[:, ::-1]
-
-
 def read_col(text: Text, rows: list[Row]) -> Matrices:
     """A binary matrix a line and a column an integer, whose lowest bit is the top row."""
     columns = [whole_numbers(text, row, len(rows[0].cells)) for row in rows]
     height = max(1, max(map(max, columns)).bit_length())
     check_size(text, len(columns) * len(columns[0]) * height)
-    return Matrices(_digits(columns, 2, height), 2, ["the lowest bit of a column is its top row"])
+    return Matrices(column_digits(columns, 2, height), 2, ["the lowest bit of a column is its top row"])
 
 
 def read_joe_kuo(text: Text, rows: list[Row]) -> Matrices:
@@ -185,7 +148,7 @@ def whole_numbers(text: Text, row: Row, count: int) -> list[int]:
     return list(map(int, row.cells))
 
 
-def _digits(columns: list[list[int]], base: int, height: int) -> NDArray[Any]:
+def column_digits(columns: list[list[int]], base: int, height: int) -> NDArray[Any]:
     """Each column's digits, least significant first."""
     rest: Any = np.array(columns, np.uint64 if max(map(max, columns)) < 2**64 else object)
     digits = np.zeros((len(rest), height, rest.shape[1]), np.min_scalar_type(base - 1))

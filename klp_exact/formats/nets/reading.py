@@ -9,11 +9,12 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from klp_exact._runtime.files import StrPath
-from klp_exact._support.arguments import integer, shown
+from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief
 from klp_exact.errors import InputError
+from klp_exact.formats.choices import check_choice
 from klp_exact.formats.nets import matrices as net_matrices
-from klp_exact.formats.nets.latnet import declared_kind, read_latnet
+from klp_exact.formats.nets.latnet import declared_kind, read_dnet, read_latnet
 from klp_exact.formats.nets.matrices import Matrices, is_joe_kuo_header, is_label, word_rows
 from klp_exact.formats.nets.points import coordinates, plain, read_points
 from klp_exact.formats.tables import open_text, read_tables
@@ -63,8 +64,7 @@ def read_net(path: StrPath, *, format: str | None = None, base: int | None = Non
     ...     read_net(path).matrices.tolist()
     [[[1, 0], [0, 1]], [[0, 1], [1, 0]]]
     """
-    if format is not None and format not in NET_FORMATS:
-        raise InputError(f"format must be one of {', '.join(NET_FORMATS)}, found {shown(str(format))}")
+    check_choice("format", format, NET_FORMATS)
     base = None if base is None else integer("base", base, at_least=2)
     name, data = read_data(path)
     if data.startswith(NPY_MARK) or name.lower().endswith(".npy"):
@@ -134,7 +134,7 @@ def _read_lines(text: Text, format: str | None, base: int | None) -> tuple[str, 
     else:
         start = next((i for i, row in enumerate(rows) if not is_label(row) or is_joe_kuo_header(row)), 0)
         readers = {
-            "dnet": net_matrices.read_dnet,
+            "dnet": read_dnet,
             "col": net_matrices.read_col,
             "joe-kuo": net_matrices.read_joe_kuo,
         }

@@ -226,3 +226,13 @@ def _wide_encoding(data: bytes) -> str | None:
         if 2 * sum(unit[low] != 0 and unit.count(0) == width - 1 for unit in units) > len(units):
             return encoding
     return None
+
+
+def check_declared(text: Text, line: int, declared: tuple[int, int], found: tuple[int, int]) -> None:
+    if declared != found:
+        check_shape(text, *declared)
+        raise text.error(
+            line,
+            f"this line declares {brief(declared[0])} × {brief(declared[1])}, "
+            f"found {found[0]} × {found[1]} entries",
+        )

@@ -1,7 +1,7 @@
 """Splitting lines into cells, before anything decides what the cells mean."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from klp_exact._support.arguments import shown
@@ -11,6 +11,10 @@ DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space":
 
 # A spreadsheet's error values start with # too, and are data.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;\t])|%|//|\\\\)")
+#: The prompts that no row of symbols starts with.
+PROMPT = r"(?:sage:|julia>|gap>|gp >|octave:[0-9]+>|>>>?|i+[0-9]+ :|\(%i[0-9]+\)|In ?\[[0-9]+\]:=?)"
+MACAULAY2_TYPE = re.compile(r"o+[0-9]+ : (?:(?:Mutable)?Matrix\b *(?P<ring>.*?) *(?:<-+.*)?|.*)")
+_FILLED_LINE = re.compile(r"^[^\S\n]*(\S.*)", re.MULTILINE)
 _QUOTED = r'"(?:[^"]|"")*"'
 _DECLARATION = re.compile(r'"?sep=(.)"?[,; ]*', re.IGNORECASE)
 # Two numbers that cannot be one with grouped thousands.
@@ -102,3 +106,25 @@ def _unquote(text: Text, number: int, cell: str) -> str:
     if len(cell) < 2 or not cell.endswith('"'):
         raise text.error(number, f"a quote must close at the end of its cell, found {shown(cell)}")
     return cell[1:-1].replace('""', '"').strip()
+
+
+class Line(NamedTuple):
+    """A line's number and trimmed content, and where the next line starts in the text."""
+
+    number: int
+    content: str
+    end: int
+
+
+def filled_lines(
+    text: Text, comments: list[int], comment: re.Pattern[str] | None = COMMENT
+) -> Iterator[Line]:
+    """The lines that hold anything, found only as they are asked for. ``comments`` gets the others."""
+    number, position = 1, 0
+    for found in _FILLED_LINE.finditer(text.content):
+        number += text.content.count("\n", position, found.start())
+        position = found.start()
+        if comment and comment.match(found[1]):
+            comments.append(number)
+        else:
+            yield Line(number, found[1].rstrip(), found.end() + 1)

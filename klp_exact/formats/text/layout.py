@@ -14,10 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from klp_exact.formats.text.decoding import Text, check_table_count
-from klp_exact.formats.text.delimited import COMMENT, Row, counts, left_out
+from klp_exact.formats.text.delimited import COMMENT, MACAULAY2_TYPE, PROMPT, Row, counts, left_out
 from klp_exact.formats.text.grid import Grid, is_numeral
 from klp_exact.formats.text.table import Table
-from klp_exact.formats.text.terminals import MACAULAY2_TYPE, PROMPT
 
 TABLES = ("one", "several")
 COLUMN_NUMBERS = "the column numbers that pandas writes"

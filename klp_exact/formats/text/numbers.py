@@ -17,6 +17,11 @@ Number: TypeAlias = int | Fraction
 
 MAX_EXPONENT = 10_000
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+#: The names of the integers and the rationals. Over another ring a matrix may have another rank.
+NUMBER_RING = re.compile(
+    r"(?:ZZ?|QQ?|Flint(?:ZZ|QQ)|(?:Integers|IntegerRing|Rationals|RationalField)(?:\(\))?"
+    r"|(?:Integer|Rational) (?:Ring|Field))"
+)
 
 _PLAIN = re.compile(r"[0-9+-]*")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:([eEdD])([+-]?[0-9]+))?")

@@ -9,8 +9,8 @@ from klp_exact._support.arguments import shown
 from klp_exact.errors import InputError
 from klp_exact.formats.text.decoding import Text, check_table_count
 from klp_exact.formats.text.delimited import Row, left_out
+from klp_exact.formats.text.numbers import NUMBER_RING
 from klp_exact.formats.text.table import Table
-from klp_exact.formats.text.terminals import check_ring
 from klp_exact.formats.values.calls import Marked, is_flat, marked, resolved
 from klp_exact.formats.values.constructors import CONSTRUCTORS, size
 from klp_exact.formats.values.grammar import PRODUCT, Node, Parser, Statement, Value
@@ -196,10 +196,8 @@ def _table(parser: Parser, node: Node, blank: Table) -> Table:
         rows = []
     elif empty:
         notes.append(f"row {empty[0]} is empty, '[]'")
-    for line, ring in marks.get("rings", ()):
-        try:
-            check_ring(blank.text, line, ring)
-        except InputError:
+    for _, ring in marks.get("rings", ()):
+        if not NUMBER_RING.fullmatch(ring):
             notes.append(f"read the entries as they are written, not as elements of {shown(ring)}")
     arguments = marks.pop("arguments", {})
     return replace(

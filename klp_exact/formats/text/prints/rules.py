@@ -9,10 +9,10 @@ from itertools import groupby
 
 from klp_exact._support.arguments import shown
 from klp_exact._support.digits import parse_integer
-from klp_exact.formats.text.delimited import COMMENT, counts, left_out
+from klp_exact.formats.text.decoding import check_declared
+from klp_exact.formats.text.delimited import COMMENT, MACAULAY2_TYPE, PROMPT, counts, left_out
 from klp_exact.formats.text.prints.frames import data_frames
 from klp_exact.formats.text.prints.page import Page
-from klp_exact.formats.text.terminals import MACAULAY2_TYPE, PROMPT, check_declared
 
 _NUMBERS = r"[-+]?[0-9][0-9./]*(?:[ \t,;]+[-+]?[0-9][0-9./]*)+[ \t,;]*"
 
