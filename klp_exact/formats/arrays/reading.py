@@ -9,17 +9,15 @@ from klp_exact._runtime.files import StrPath
 from klp_exact.arrays.array import Array
 from klp_exact.errors import InputError
 from klp_exact.formats.arrays import oapackage
-from klp_exact.formats.arrays.dataplot import dataplot_table, is_dataplot
-from klp_exact.formats.arrays.kuhfeld import is_kuhfeld, read_kuhfeld
+from klp_exact.formats.arrays.catalogues import dataplot_table, is_dataplot, is_kuhfeld, read_kuhfeld
 from klp_exact.formats.arrays.table import REMARK_NAME, are_several_arrays, array_of_grid, array_of_integers
-from klp_exact.formats.choices import Choices, check_choice
-from klp_exact.formats.matrices.table import refuse_more_than_rows, without_words_of_remark
-from klp_exact.formats.tables import open_text, read_tables
+from klp_exact.formats.tables import Choices, check_choice, open_text, read_tables
 from klp_exact.formats.text.decoding import Text, read_data
 from klp_exact.formats.text.delimited import Row
+from klp_exact.formats.text.labels import without_remarks
 from klp_exact.formats.text.latex_table import is_latex
 from klp_exact.formats.text.layout import parts, refuse_sparse
-from klp_exact.formats.text.table import Table, tuples_in
+from klp_exact.formats.text.table import Table, refuse_more_than_rows, tuples_in
 
 _OWN_FORMATS = ("oapackage", "oapackage-binary", "kuhfeld", "dataplot")
 FORMATS = ("text", "packed", "brackets", "latex", *_OWN_FORMATS, "xlsx", "npy")
@@ -122,7 +120,7 @@ def _arrays_in(table: Table, choices: Choices, notes: list[str]) -> list[Array]:
     # Other headings of remarks, such as Source, may well name a factor.
     top = (cell for row in islice(table.cells, 5) if isinstance(row, Row) for cell in row.cells)
     if choices.columns is None and choices.header is not False and any(map(REMARK_NAME.fullmatch, top)):
-        table = without_words_of_remark(table)
+        table = without_remarks(table, only_words=True)
     notes += table.notes
     grid = table.grid
     if choices.header is None:

@@ -1,7 +1,7 @@
 """The array inside a table. A header, run numbers or responses are left out only on clear evidence."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any
@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 from klp_exact._support.arguments import shown
 from klp_exact.arrays.array import Array
 from klp_exact.errors import InputError
-from klp_exact.formats.arrays.symbols import code_column
-from klp_exact.formats.choices import Choices
+from klp_exact.formats.tables import Choices
 from klp_exact.formats.text.decoding import Text
 from klp_exact.formats.text.delimited import counts
-from klp_exact.formats.text.grid import BAR, EMPTY, Grid, is_numeral, value_of
-from klp_exact.formats.text.label_names import ARRAY_LABELS
+from klp_exact.formats.text.grid import BAR, EMPTY, MISSING, Grid, is_numeral, value_of
+from klp_exact.formats.text.labels import ARRAY_LABELS
 from klp_exact.formats.text.layout import Doubt, body, enumerates, gives_size, refuse_repeated_header
 
 REMARK_NAME = re.compile(r"(?:remark|comment|note)s?", re.IGNORECASE)
@@ -86,8 +85,7 @@ def array_of_grid(grid: Grid, choices: Choices, notes: list[str], *, has_labels:
         _refuse_unsplit_rows(grid.text, coded[0][1])
     codes = np.array([codes for codes, _ in coded]).T
     codes.flags.writeable = False
-    if not any("--format packed" in note for note in notes):
-        notes += [advice for _, symbols in coded for advice in _advice_on_packing(symbols)][:1]
+    notes += [advice for _, symbols in coded for advice in _advice_on_packing(symbols)][:1]
     notes += _advice_on_transposing(ids if len(kept) == len(ids) else ids[:0])
     depth = _depth([int(block_of[number - 1]) for number in kept], notes)
     return Array(codes, tuple(symbols for _, symbols in coded), tuple(kept), depth)
@@ -115,9 +113,11 @@ def _advice_on_blocks(columns: list[NDArray[Any]]) -> list[str]:
 
 
 def _advice_on_packing(symbols: Sequence[str]) -> list[str]:
-    """Digits of one length, some with a 0 in front, are seldom single numbers."""
-    padded = next((symbol for symbol in symbols if re.fullmatch("0[0-9]+", symbol)), "")
-    if padded and all(symbol.isdecimal() and len(symbol) == len(padded) for symbol in symbols):
+    """Signs, or digits of one length with a 0 in front of some, are seldom single symbols."""
+    padded = next((symbol for symbol in symbols if re.fullmatch("0[0-9]+|[-+]{2,}", symbol)), "")
+    if padded and all(
+        re.fullmatch("[0-9]+|[-+]+", symbol) and len(symbol) == len(padded) for symbol in symbols
+    ):
         return [
             f"read {shown(padded)} as one symbol; if each digit is one, put each run alone on a line "
             "and pass --format packed"
@@ -255,3 +255,65 @@ def _factors(
             line, "no column looks like a factor; name the columns of the array with --columns"
         )
     return kept
+
+
+def code_column(
+    grid: Grid, ids: NDArray[Any], lines: NDArray[Any], column: int, notes: list[str]
+) -> tuple[NDArray[Any], tuple[str, ...]]:
+    """The codes from 0 and the symbols. Equal numbers are one level; other near misses are refused."""
+    tally = np.bincount(ids)
+    counts = {grid.words[word]: int(tally[word]) for word in np.flatnonzero(tally)}
+
+    def error(symbol: str, message: str) -> InputError:
+        line = int(lines[np.argmax(ids == grid.numbering[symbol])])
+        return grid.text.error(line, f"column {column} {message}")
+
+    numerals = [count for symbol, count in counts.items() if is_numeral(symbol)]
+    repeated_numbers = 2 * sum(numerals) > len(ids) and min(numerals) + max(numerals) > 2
+    spellings: dict[Hashable, list[str]] = {}
+    for symbol in sorted(counts, key=lambda symbol: (-counts[symbol], len(symbol))):
+        if MISSING.fullmatch(symbol):
+            raise error(
+                symbol, f"must have a symbol in every row, found {shown(symbol) if symbol else 'none'}"
+            )
+        is_open = len(symbol) > 1 and sum(map(symbol.count, "([{")) > sum(map(symbol.count, ")]}"))
+        if is_open and not re.search(r"\S\t+\S", grid.text.content):  # a tab cuts no list in two
+            raise error(
+                symbol, f"holds {shown(symbol)}, whose bracket does not close; is this code or a list?"
+            )
+        value = value_of(symbol)
+        if (
+            value is None
+            and counts[symbol] == 1
+            and repeated_numbers
+            and not _is_sign_among_signs(symbol, counts)
+        ):
+            raise error(symbol, f"holds numbers, but found {shown(symbol)}, and only here")
+        spellings.setdefault(" ".join(symbol.casefold().split()) if value is None else value, []).append(
+            symbol
+        )
+    for sign in "+-":
+        if sign in counts and (same := spellings.get(value_of(sign + "1"))):
+            raise error(sign, f"holds both {sign!r} and {shown(same[0])}; write each level in one way")
+    levels: list[list[str]] = []
+    for key, alike in spellings.items():
+        if len(alike) > 1 and isinstance(key, str):
+            both = f"{shown(alike[0])} and {shown(alike[1])}"
+            if len(key) > 1 or len(set(counts.values())) > 1:
+                raise error(alike[1], f"holds both {both}; write each level in one way")
+            notes.append(f"column {column}: read {both} as different levels")
+            levels += [[symbol] for symbol in alike]
+            continue
+        if len(alike) > 1:
+            notes.append(f"column {column}: read {' and '.join(map(shown, alike[:5]))} as one level")
+        levels.append(alike)
+    levels.sort(key=lambda alike: (1, 0, alike[0]) if (v := value_of(alike[0])) is None else (0, v, ""))
+    code = np.zeros(len(tally), np.min_scalar_type(len(levels) - 1))
+    for number, alike in enumerate(levels):
+        for symbol in alike:
+            code[grid.numbering[symbol]] = number
+    return code[ids], tuple(alike[0] for alike in levels)
+
+
+def _is_sign_among_signs(symbol: str, counts: dict[str, int]) -> bool:
+    return symbol in ("+", "-") and set(counts) <= {"+", "-", "0"}

@@ -11,8 +11,7 @@ from klp_exact._support.arguments import shown
 from klp_exact.arrays.array import BlockList
 from klp_exact.errors import InputError
 from klp_exact.formats.arrays.table import array_of_grid
-from klp_exact.formats.choices import Choices, check_choice
-from klp_exact.formats.designs.blocks import block_list, blocks_in_grid
+from klp_exact.formats.designs.blocks import block_list, blocks_in_grid, covers_pairs
 from klp_exact.formats.designs.development import (
     Modulus,
     base_blocks,
@@ -20,16 +19,14 @@ from klp_exact.formats.designs.development import (
     developed_modulo,
     take_modulus,
 )
-from klp_exact.formats.designs.doubts import covers_pairs
 from klp_exact.formats.designs.printed import has_latex_sets, is_design_xml, latex_sets, xml_designs
 from klp_exact.formats.permutations.reading import generators_in
-from klp_exact.formats.tables import open_text, read_tables
+from klp_exact.formats.tables import Choices, check_choice, open_text, read_tables
 from klp_exact.formats.text.decoding import Text, check_table_count, read_data
 from klp_exact.formats.text.delimited import Row
 from klp_exact.formats.text.grid import Grid, value_of
-from klp_exact.formats.text.label_names import BLOCK_LABELS
+from klp_exact.formats.text.labels import BLOCK_LABELS, without_remarks
 from klp_exact.formats.text.layout import breaks, parts, refuse_sparse
-from klp_exact.formats.text.remarks import without_remarks
 from klp_exact.formats.text.table import Table, tuples_in
 
 _LAYOUTS = ("text", "packed", "brackets", "latex", "xlsx", "npy")

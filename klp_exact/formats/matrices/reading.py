@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from klp_exact._runtime.files import StrPath
 from klp_exact.errors import InputError
-from klp_exact.formats.choices import Choices, check_choice
 from klp_exact.formats.matrices.boeing import is_boeing, read_boeing
 from klp_exact.formats.matrices.four_ti_two import is_4ti2, read_4ti2, shape_note
 from klp_exact.formats.matrices.graphs import (
@@ -21,14 +20,14 @@ from klp_exact.formats.matrices.long_table import read_long_table
 from klp_exact.formats.matrices.matrix_market import is_matrix_market, read_matrix_market
 from klp_exact.formats.matrices.packed import is_packed, packed_part
 from klp_exact.formats.matrices.result import MatrixFile, chosen_part
-from klp_exact.formats.matrices.sms import is_sms, read_sms, sparse_note
-from klp_exact.formats.matrices.table import matrix_of, refuse_more_than_rows, without_words_of_remark
-from klp_exact.formats.matrices.triplets import read_triplets, triplets_note
-from klp_exact.formats.tables import open_text, read_tables
+from klp_exact.formats.matrices.sparse import is_sms, read_sms, read_triplets, sparse_note, triplets_note
+from klp_exact.formats.matrices.table import matrix_of
+from klp_exact.formats.tables import Choices, check_choice, open_text, read_tables
 from klp_exact.formats.text.decoding import Text, read_data
+from klp_exact.formats.text.labels import without_remarks
 from klp_exact.formats.text.layout import breaks, only_part
 from klp_exact.formats.text.numbers import DECIMAL_MARKS, NumberReader
-from klp_exact.formats.text.table import Table
+from klp_exact.formats.text.table import Table, refuse_more_than_rows
 
 _SPARSE_READERS: dict[str, Callable[[NumberReader], MatrixFile]] = {
     "matrix-market": read_matrix_market,
@@ -57,8 +56,7 @@ class _Options(Choices):
     def check(self, text: Text, format: str) -> None:
         if self.are_for_text and format not in ("text", "latex", "xlsx"):
             raise text.error(None, f"--header, --row-labels and --decimal comma are for text, found {format}")
-        if self.sheet is not None and format != "xlsx":
-            raise text.error(None, f"--sheet does not apply to the format {format}")
+        self.refuse_unused(text, format, delimiter=False)
 
 
 def read_matrix(
@@ -174,7 +172,7 @@ def _only_matrix(text: Text, options: _Options) -> MatrixFile:
 
 def _matrix(text: Text, table: Table, options: _Options) -> MatrixFile:
     """The matrix in a table of the file ``text``."""
-    format = options.format or _format_of(text, table)
+    format = options.format or _format_of(table)
     options.check(text, format)
     refuse_more_than_rows(table, "a matrix")
     if format in _DISPLAYS:
@@ -187,18 +185,17 @@ def _matrix(text: Text, table: Table, options: _Options) -> MatrixFile:
     if is_bare:
         table = replace(table, cells=table.rows, notes=table.notes + shape_note(table))
     if options.header is not False and table.format in ("text", "latex", "xlsx"):
-        table = without_words_of_remark(table)
+        table = without_remarks(table, only_words=True)
     return matrix_of(numbers, table, format, options)
 
 
-def _format_of(text: Text, table: Table) -> str:
+def _format_of(table: Table) -> str:
     if table.format != "brackets":
         # Under a title, a display is one more table of text.
         if table.system in _DISPLAYS and not any(re.match("[A-Z]", row.cells[0]) for row in table.rows[:1]):
             return table.system
         return table.format
-    is_json = text.suffix == ".json" or re.match(r'\s*(?:\{\s*"|\[[-+0-9.,\s\[\]]*")', text.content)
-    return "json" if is_json else "brackets"
+    return table.system if table.system == "json" else "brackets"
 
 
 def _check_display(table: Table, system: str) -> None:

@@ -8,17 +8,16 @@ from flint import fmpz_mat
 
 from klp_exact._support.arguments import shown
 from klp_exact.errors import InputError
-from klp_exact.formats.choices import Choices
 from klp_exact.formats.matrices.coordinates import Entries, from_entries, number_table
 from klp_exact.formats.matrices.four_ti_two import is_size_prefix
+from klp_exact.formats.matrices.labels import strip_labels
 from klp_exact.formats.matrices.result import MatrixFile, from_values
+from klp_exact.formats.tables import Choices
 from klp_exact.formats.text.decoding import Text, check_shape
 from klp_exact.formats.text.delimited import Row
 from klp_exact.formats.text.grid import is_numeral
-from klp_exact.formats.text.labels import strip_labels
 from klp_exact.formats.text.layout import ONE_MATRIX_ADVICE, breaks, read_as_one
 from klp_exact.formats.text.numbers import NUMBER_RING, Number, NumberReader, julia_cell, point_is_evident
-from klp_exact.formats.text.remarks import without_remarks
 from klp_exact.formats.text.table import Table
 
 # A table is read through one of these only if it holds nothing else.
@@ -28,34 +27,6 @@ _SYMBOLS = (
     {"TRUE": "1", "FALSE": "0"},
     {"true": "1", "false": "0"},
 )
-
-
-def refuse_more_than_rows(table: Table, kind: str) -> None:
-    """A group, a modulus or an empty row has no place in ``kind``, which is a matrix or an array."""
-    if table.constructor in ("group", "cycles"):
-        raise table.text.error(
-            None, f"these are permutations, not {kind}; klp check --as permutations reads them"
-        )
-    if table.arguments:
-        raise table.text.error(
-            None,
-            f"{kind} has no use for the {' or the '.join(table.arguments)} given with these rows; "
-            "klp check --as design reads a design",
-        )
-    if table.format == "brackets" and table.rows:
-        for number, row in enumerate(table.cells, 1):
-            if isinstance(row, Row) and not any(row.cells):
-                width = len(table.rows[0].cells)
-                raise table.text.error(row.line, f"row {number} must have {width} entries, found 0")
-
-
-def without_words_of_remark(table: Table) -> Table:
-    """Leave out a column headed Remarks or the like, unless it is full of numbers, which may be data."""
-    if (bare := without_remarks(table)) is table:
-        return table
-    before, after = (sum(not is_numeral(cell) for row in t.rows for cell in row.cells) for t in (table, bare))
-    headings = len(bare.notes) - len(table.notes)
-    return bare if before - after > headings else table
 
 
 def matrix_of(numbers: NumberReader, table: Table, format: str, choices: Choices) -> MatrixFile:

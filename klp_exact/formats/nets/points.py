@@ -17,11 +17,9 @@ from klp_exact.errors import InputError
 from klp_exact.formats.tables import read_tables
 from klp_exact.formats.text.decoding import Text
 from klp_exact.formats.text.delimited import Row, counts, left_out, quoted
-from klp_exact.formats.text.label_names import MATRIX_LABELS
-from klp_exact.formats.text.labels import marks_rows
+from klp_exact.formats.text.labels import MATRIX_LABELS, marks_rows, without_remarks
 from klp_exact.formats.text.layout import breaks, gives_size, read_as_one
-from klp_exact.formats.text.remarks import without_remarks
-from klp_exact.formats.text.table import Table
+from klp_exact.formats.text.table import refuse_more_than_rows
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?|[0-9]+/[0-9]+")
 _DECIMAL_COMMAS = re.compile(r"(?:\s*0(?:,[0-9]+)?(?!\S))+\s*")
@@ -34,7 +32,8 @@ def read_points(text: Text) -> tuple[NDArray[Any], list[str]]:
     table, *others = read_tables(text, delimiter=" " if spaced else None, numbers=True)
     if others:
         raise text.error(None, f"the file must hold one table of points, found {len(others) + 1}")
-    table = without_remarks(plain(table))
+    refuse_more_than_rows(table, "a net")
+    table = without_remarks(table)
     rows, notes = table.rows, list(table.notes)
     if not any(row.cells[0] for row in rows):  # a margin, or the outer bar of a Markdown table
         rows = [Row(line, cells[1:]) for line, cells in rows]
@@ -66,15 +65,6 @@ def read_points(text: Text) -> tuple[NDArray[Any], list[str]]:
     if table.delimiter != "," and any("," in cell for cell in rows[-1].cells):
         notes.append("read commas as decimal points")
     return coordinates(text, rows, numbered), notes
-
-
-def plain(table: Table) -> Table:
-    """A net takes no constructor's arguments."""
-    if table.arguments or table.constructor not in (None, "matrix"):
-        raise table.text.error(
-            None, f"the file must hold a net's matrices or points, found a {table.constructor}"
-        )
-    return table
 
 
 def coordinates(text: Text, rows: list[Row], skip: int = 0) -> NDArray[Any]:

@@ -12,16 +12,15 @@ from klp_exact._runtime.files import StrPath
 from klp_exact._support.arguments import integer
 from klp_exact._support.digits import brief
 from klp_exact.errors import InputError
-from klp_exact.formats.choices import check_choice
 from klp_exact.formats.nets import matrices as net_matrices
 from klp_exact.formats.nets.latnet import declared_kind, read_dnet, read_latnet
 from klp_exact.formats.nets.matrices import Matrices, is_joe_kuo_header, is_label, word_rows
-from klp_exact.formats.nets.points import coordinates, plain, read_points
-from klp_exact.formats.tables import open_text, read_tables
+from klp_exact.formats.nets.points import coordinates, read_points
+from klp_exact.formats.tables import check_choice, open_text, read_tables
 from klp_exact.formats.text.decoding import Text, read_data
 from klp_exact.formats.text.delimited import COMMENT, Row, left_out, quoted
 from klp_exact.formats.text.npy import NPY_MARK, stored_array
-from klp_exact.formats.text.table import tuples_in
+from klp_exact.formats.text.table import refuse_more_than_rows, tuples_in
 from klp_exact.formats.values import is_value
 
 NET_FORMATS = ("dnet", "col", "joe-kuo", "digits", "points", "latnet")
@@ -93,7 +92,9 @@ def read_net(path: StrPath, *, format: str | None = None, base: int | None = Non
 
 
 def _read_nested(text: Text, format: str | None, base: int | None) -> tuple[str, Matrices]:
-    found = list(map(plain, read_tables(text, numbers=True)))
+    found = read_tables(text, numbers=True)
+    for table in found:
+        refuse_more_than_rows(table, "a net")
     notes = list(dict.fromkeys(note for table in found for note in table.notes))
     tables = [
         [Row(line, cells[bool(table.row_labels) :]) for line, cells in table.rows[bool(table.header) :]]

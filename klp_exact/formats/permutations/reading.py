@@ -8,17 +8,14 @@ import numpy as np
 
 from klp_exact._runtime.files import StrPath
 from klp_exact._support.arguments import integer
-from klp_exact.formats.choices import Choices, check_choice
 from klp_exact.formats.permutations.cycles import MAX_IMAGES, has_cycles, images, products
 from klp_exact.formats.permutations.groups import Images, generated, too_large
-from klp_exact.formats.tables import open_text, read_tables
+from klp_exact.formats.tables import Choices, check_choice, open_text, read_tables
 from klp_exact.formats.text.decoding import Text, check_table_count, read_data
 from klp_exact.formats.text.delimited import Row, counts
 from klp_exact.formats.text.grid import BAR, Grid, value_of
-from klp_exact.formats.text.label_names import PERMUTATION_LABELS
-from klp_exact.formats.text.labels import marks_rows
-from klp_exact.formats.text.layout import are_row_numbers, body, breaks, parts, refuse_sparse
-from klp_exact.formats.text.remarks import without_remarks
+from klp_exact.formats.text.labels import PERMUTATION_LABELS, are_row_numbers, marks_rows, without_remarks
+from klp_exact.formats.text.layout import body, breaks, parts, refuse_sparse
 from klp_exact.formats.text.table import Table
 
 FORMATS = ("text", "packed", "brackets", "cycles", "generators", "latex", "xlsx", "npy")

@@ -68,12 +68,6 @@ def enumerates(cells: list[str]) -> bool:
     return counts(cells, 0, 1)
 
 
-def are_row_numbers(cells: Sequence[str]) -> bool:
-    """Whether cells count the rows with a mark that no entry has: ``1.``, ``1:``, ``1)`` or ``(1)``."""
-    marked = [re.fullmatch(r"\(?([0-9]+)[.:)]", cell) for cell in cells]
-    return len(cells) > 1 and counts([found[1] if found else "" for found in marked], 0, 1)
-
-
 def is_numbered_header(top: list[str], labels: list[str], width: int) -> bool:
     """Column numbers over a first column of ``labels``, with the corner empty or absent."""
     if not labels or not (counts(labels, 0, 1) or all(re.match(r"[^\W\d]|\[", cell) for cell in labels)):

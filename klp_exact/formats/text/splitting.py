@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from klp_exact._support.arguments import shown
 from klp_exact.formats.text.decoding import GROUP_SPACE, Text
 from klp_exact.formats.text.delimited import COMMENT, Row, data_lines, evident_delimiter, left_out, split_line
 from klp_exact.formats.text.grid import DigitRows
@@ -123,9 +122,6 @@ def delimited_table(
             line = line.replace("|", " | ") if chosen == " " else bar.sub(f"{chosen}|{chosen}", line)
         return split_line(text, number, line.removesuffix(";"), chosen)
 
-    words = lines[len(lines) // 2][1].replace("|", " ").split() if lines and chosen == " " else []
-    if words and not numbers and all(re.fullmatch(r"[01]{2,}|[-+]{2,}", word) for word in words):
-        notes.append(f"read {shown(words[0])} as one symbol; --format packed reads each character as one")
     rows = [Row(number, cells(number, line)) for number, line in lines] if split else _Rows(lines, cells)
     return Table(text, rows, "text", tuple(notes), chosen)
 

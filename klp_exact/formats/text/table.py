@@ -72,3 +72,22 @@ def tuples_in(row: Row) -> list[Row]:
     if not all(cell.startswith("(") and cell.endswith(")") for cell in row.cells):
         return []
     return [Row(row.line, cell[1:-1].replace(",", " ").split()) for cell in row.cells]
+
+
+def refuse_more_than_rows(table: Table, kind: str) -> None:
+    """A group, a modulus or an empty row has no place in ``kind``, such as "a matrix"."""
+    if table.constructor in ("group", "cycles"):
+        raise table.text.error(
+            None, f"these are permutations, not {kind}; klp check --as permutations reads them"
+        )
+    if table.arguments:
+        raise table.text.error(
+            None,
+            f"{kind} has no use for the {' or the '.join(table.arguments)} given with these rows; "
+            "klp check --as design reads a design",
+        )
+    if table.format == "brackets" and table.rows:
+        for number, row in enumerate(table.cells, 1):
+            if isinstance(row, Row) and not any(row.cells):
+                width = len(table.rows[0].cells)
+                raise table.text.error(row.line, f"row {number} must have {width} entries, found 0")
