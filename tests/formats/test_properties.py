@@ -39,6 +39,17 @@ def markdown(rows):
     return joined([top, ["---"] * len(top), *body], "| {} |", "\n", comma=" | ")
 
 
+def ruled(rows):
+    rule = "+------" * len(rows[0]) + "+\n"
+    return joined(headed(rows), "| {} |\n", rule, rule + "{}" + rule, " | ")
+
+
+def named_rows(rows):
+    """As R's write.table gives them, with no corner above the names of the rows."""
+    top, *body = headed(rows)
+    return joined([top, *([f"r{i + 1}", *row] for i, row in enumerate(body))], between="\n", comma=" ")
+
+
 def npy(rows):
     stream = io.BytesIO()
     np.save(stream, np.array(rows))
@@ -73,6 +84,8 @@ SPELLINGS = {
     "macaulay2": lambda rows: joined(rows, "| {} |", "\n     ", "o1 = {}", " "),
     "latex": lambda rows: joined(rows, "{}", " \\\\\n", "\\begin{{pmatrix}}\n{}\n\\end{{pmatrix}}", " & "),
     "markdown": markdown,
+    "ruled": ruled,
+    "named-rows": named_rows,
     "html": lambda rows: joined(rows, "<tr><td>{}</td></tr>", "\n", "<table>\n{}\n</table>", "</td><td>"),
     "npy": npy,
 }

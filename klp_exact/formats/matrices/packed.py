@@ -25,7 +25,8 @@ def is_packed(text: Text) -> bool | None:
         return False
     width, height = Counter(map(len, rows)).most_common(1)[0]
     rows = [row for row in rows if len(row) == width]
-    if height < 2 or 3 * height < 2 * len(_OTHER_NUMBERS.findall(sample)) or not "".join(rows).strip("-"):
+    are_rules = not "".join(rows).strip("-") or (len(set(rows)) == 1 and "|" in sample)  # ---- or +--+--+
+    if height < 2 or are_rules or 3 * height < 2 * len(_OTHER_NUMBERS.findall(sample)):
         return False
     return any(row[0] != "1" for row in rows) or width > 7 or height == width > 3 or None
 

@@ -48,7 +48,8 @@ def marks_rows(names: Sequence[str], firsts: Sequence[str], width: int, heading:
     if (are_row_numbers(firsts) and not firsts[0].endswith(".")) or firsts[0] == "[1,]":
         return True
     if len(names) == width - 1:  # pandas and R print no corner, but other words may be a title
-        return counts(firsts, 0, 1) and are_alike(names)
+        is_named = count_stems(firsts) == 1 and all(map(_NUMBERED.fullmatch, firsts))
+        return (is_named or counts(firsts, 0, 1)) and are_alike(names)
     return len(names) == width and bool(not names[0] or heading.fullmatch(names[0]))
 
 

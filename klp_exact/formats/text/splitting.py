@@ -36,6 +36,8 @@ def is_packed(text: Text) -> bool:
     lines = [line for line in packed if len(line) == usual]
     if all(re.fullmatch(r"[-+]?[0-9]+", line) for line in lines) and any(line[0] in "-+" for line in lines):
         return False
+    if len(set(lines)) == 1 and _SIGNS.fullmatch(lines[0]) and any(line[0] == "|" for line in sample):
+        return False  # the rules of a frame, such as +--+--+
     if all("|" in line for line in lines):
         pieces = [piece.strip() for line in lines for piece in line.split("|")]
         return len(set(map(len, pieces))) == 1 < len(pieces[0]) and any(p[0] in "0+-" for p in pieces)

@@ -21,7 +21,7 @@ _NUMBER_TYPES = "int8 int16 int32 int64 uint8 uint16 uint32 uint64 float32 float
 _TABLE = {
     f"{_NUMBER_TYPES} str_ Integer mpz fmpz": Constructor("same", ("word", "entries")),
     "Int Int8 Int16 Int32 Int64 Int128 UInt8 UInt16 UInt32 UInt64 BigInt Bool Float64 Rational Any "
-    "Vector ZZ QQ Set BitSet set frozenset tuple vector PermList MatrixForm TableForm "
+    "Vector ZZ QQ Set BitSet set frozenset tuple vector Vecsmall PermList MatrixForm TableForm "
     "as.integer factor": Constructor("same", ("entries", "word")),
     "Fraction": Constructor("fraction", ("word*",)),
     "c": Constructor("vector", ("rows*",)),

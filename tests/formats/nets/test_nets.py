@@ -127,3 +127,8 @@ def test_corpus(corpus):
     by_rank = net_file(corpus / "nets/sobol/new-joe-kuo-6.first40", m=11, s=10)
     by_count = point_net(qmc.Sobol(10, scramble=False).random_base2(11))
     assert sorted(net_to_array(by_rank).tolist()) == sorted(net_to_array(by_count).tolist())
+
+
+def test_julia_fractions_are_coordinates(tmp_path):
+    content = "2×2 Matrix{Rational{Int64}}:\n 0//1  1//2\n 1//2  0//1\n"
+    assert read_net(saved(tmp_path, "a.txt", content)).points.tolist() == [["0/1", "1/2"], ["1/2", "0/1"]]

@@ -39,6 +39,8 @@ def matrix(content):
         "<table><tr><th><th>a<th>b<th>c<tr><th>i<th><th><th>"
         "<tr><th>0<td>5<td>0<td>-1<tr><th>1<td>2<td>7<td>0</table>",
         "0 : [ 5 0 -1 ]\n1 : [ 2 7 0 ]",
+        "1: (5, 0, -1)\n2: (2, 7, 0)",
+        "[Vecsmall([5, 0, -1]), Vecsmall([2, 7, 0])]",
         "<table><tr><td>5<td>0<td>-1<tr><td>2<td>7<td>0</table>",
     ],
 )

@@ -52,7 +52,7 @@ _TABLE_NAME = re.compile(r"Out\[[0-9]+\].*|(?:[A-Z]|ans|(?i:matrix|array|blocks)
 _BULLET = re.compile(r" *(?:[-*•] +(?=[\[{])|[*•] +(?=\w+,))")
 _ROW_NUMBER = re.compile(
     r" *(?:\(|[Bb](?:lock)?[ _]?)?([0-9]+)(?:[.)][ \t]| *(?::=?|=))[ \t]*"
-    r"(?=[\[{][^][{}]*[\]}][ ,;.]*$|(?<=[ \t])(?:[0-9]{2,}|[-+0]{2,}) *$)"
+    r"(?=(?:[\[{][^][{}]*[\]}]|\([^()]*,[^()]*\))[ ,;.]*$|(?<=[ \t])(?:[0-9]{2,}|[-+0]{2,}) *$)"
 )
 
 _R_ITEM = re.compile(r"\[\[[0-9]+\]\]|\$\S+")
@@ -170,7 +170,7 @@ def row_numbers(page: Page) -> None:
         return
     marks = {at: found for at, line in enumerate(page.lines) if (found := _ROW_NUMBER.match(line))}
     rows = [page.lines[at][found.end() :].strip() for at, found in marks.items()]
-    are_rows = len(set(map(len, rows))) == 1 or all(row[0] in "[{" for row in rows)
+    are_rows = len(set(map(len, rows))) == 1 or all(row[0] in "[{(" for row in rows)
     if len(marks) > 1 and are_rows and counts([found[1] for found in marks.values()], 0, 1):
         page.cut(marks)
         page.notes.append(f"left out the number at the start of {len(marks)} lines")
@@ -308,7 +308,8 @@ def _size_above_rows(page: Page) -> None:
             page.erase(f"the size {shown(lines[at].strip())}", [at])
         if at in julia and not any("[" in lines[row] or "(" in lines[row] for row in rows):
             page.system = "julia"
-            page.cells |= {row: ["0" if c in ("⋅", "·") else c for c in page.words(row)] for row in rows}
+            for row in rows:
+                page.cells[row] = ["0" if c in ("⋅", "·") else c.replace("//", "/") for c in page.words(row)]
 
 
 def _captions(page: Page) -> None:
