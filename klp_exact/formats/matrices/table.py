@@ -58,8 +58,8 @@ def matrix_of(numbers: NumberReader, table: Table, format: str, choices: Choices
     else:
         rows = _without_marked_labels(table, rows, notes)
         # Sage and Magma print two matrices with nothing but a blank line between them.
-        is_bare = table.format == "brackets" and not re.search(r"[\[({]\s*[\[({]|\w\(", table.text.content)
-        if is_bare and (cuts := breaks(table.text, [row.line for row in rows])):
+        cuts = breaks(table.text, [row.line for row in rows]) if table.format == "brackets" else []
+        if cuts and not re.search(r"[\[({]\s*[\[({]|\w\(", table.text.content):
             notes.append(read_as_one(rows[cuts[0]].line, ONE_MATRIX_ADVICE))
     if numbers.decimal is None and "." in text.content and any(point_is_evident(row.cells) for row in rows):
         # A point settles 1.234, but not 1,5.

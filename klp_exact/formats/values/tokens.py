@@ -42,7 +42,7 @@ _PLAIN_LIST = re.compile(
     rf"(?:(\[)|(\{{)|\()(?P<words>{_PLAIN_RUN.pattern})(?(1)\]|(?(2)\}}|\)))"
     r"(?:(?P<comma>,)\s*(?=[\[{(])|\s*(?=\[[^-]|\[-[0-9]))"
 )
-_NOT_PLAIN = re.compile(r"\.\.|//|[-+] |--|etc")
+_NOT_PLAIN = ("..", "//", "- ", "+ ", "--", "etc")
 _R_INTEGER = re.compile(r"(?<![\w.])([0-9]+)L\b")
 
 
@@ -151,7 +151,7 @@ class Tokens:
 
 
 def _split(run: str) -> tuple[list[str], str] | None:
-    if _NOT_PLAIN.search(run):
+    if any(map(run.__contains__, _NOT_PLAIN)):
         return None
     separator = "," if "," in run else " "
     cells = list(map(str.strip, _plain(run).split(","))) if separator == "," else _plain(run).split()

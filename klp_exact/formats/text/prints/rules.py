@@ -86,7 +86,7 @@ _CAPTIONS = (
 def _knitted_output(page: Page) -> None:
     """knitr and reprex put ``##`` or ``#>`` before each line of output."""
     marks = page.find(_KNITTED)
-    if len(marks) == sum(bool(line.strip()) for line in page.lines) > 1:
+    if 1 < len(marks) == sum(bool(line.strip()) for line in page.lines):
         page.cut(marks)
         page.notes.append(f"left out the comment mark at the start of all {len(marks)} lines")
 
