@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from klp_exact.families.base import Formulas
-from klp_exact.families.grassmannian import SpaceFamily
+from klp_exact.families.grassmannian import SpaceFamily, SubspaceFamily
 from klp_exact.families.parts.incidence import Listing
 from klp_exact.families.parts.window import c1_divisor, window_formulas
 from klp_exact.geometry.classical import KINDS, PolarSpace
@@ -21,13 +21,7 @@ class PolarFamily(SpaceFamily):
 
     name: ClassVar[str] = "polar"
     _summary = "designs in polar spaces"
-    _meanings: ClassVar = {
-        "kind": "the kind of polar space",
-        "q": "the size of the field",
-        "n": "the rank",
-        "k": "the dimension of a subspace",
-        "t": "the strength",
-    }
+    _meanings: ClassVar = {"kind": "the kind of polar space", **SubspaceFamily._meanings, "n": "the rank"}
     _words: ClassVar = {"kind": tuple(KINDS)}
     _noun = "isotropic {}-spaces"
 
