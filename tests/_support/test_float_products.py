@@ -36,6 +36,13 @@ def test_a_product_is_right_whatever_blas_returns(monkeypatch, kind, error, shap
     assert product.dtype == kind and np.array_equal(product, left @ right)
 
 
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+@pytest.mark.parametrize("junk", [np.nan, -np.inf, 2.0**31, -(2.0**31), 2.0**63, -(2.0**63)])
+def test_wrong_entries_that_would_cancel_as_words_are_caught(monkeypatch, kind, junk):
+    monkeypatch.setattr(float_products, "_blas_product", lambda left, right: np.full((8, 8), junk, kind))
+    assert not float_products.float_product(np.zeros((8, 5), kind), np.ones((5, 8), kind)).any()
+
+
 @pytest.mark.parametrize(("rows", "columns"), [(1, 40), (3, 40), (4, 90), (9, 2)])
 def test_an_empty_sum_is_zero_whatever_the_memory_holds(rows, columns):
     junk = np.full((9, 90), np.nan, np.float32)

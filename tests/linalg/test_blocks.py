@@ -15,7 +15,7 @@ def test_sorting_a_derived_block_leaves_its_source_alone(derive):
     assert unsorted.toarray().tolist() == [[2, 4]]
 
 
-@pytest.mark.parametrize("bits", [25, 26, 27, 30, 31, 32, 61])
+@pytest.mark.parametrize("bits", [11, 12, 13, 25, 26, 27, 30, 31, 32, 61])
 @pytest.mark.parametrize("form", [np.asarray, blocks.to_sparse])
 def test_products_are_exact_around_each_bound(bits, form):
     entry = 2**bits - 1

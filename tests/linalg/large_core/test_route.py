@@ -156,3 +156,31 @@ def test_a_wrong_polynomial_is_refused_when_the_row_sums_are_equal():
     assert identities._annihilates([0, 8, -6, 1], operator)
     assert not identities._annihilates([0, -2, 1], operator)
     assert not identities._annihilates([-8, 14, -7, 1], operator)
+
+
+@quick
+@given(st.integers(0, 10**6), st.sampled_from([2, 3, 257]), st.sampled_from([0.03, 0.2, 1]))
+def test_an_inverse_modulo_a_prime_is_found_exactly_when_there_is_one(seed, prime, density):
+    random = np.random.default_rng(seed)
+    size = int(random.integers(1, 100))
+    A = random.integers(0, prime, (size, size)) * (random.random((size, size)) < density)
+    if seed % 2:
+        A = random.permutation(random.permutation(np.triu(A, 1) + np.eye(size, dtype=int)).T)
+    ring = Residues(prime, size)
+    inverse = elimination.inverse_modulo_prime(ring.of(A), ring)
+    assert (inverse is None) == (blocks.to_flint(A).det() % prime == 0)
+    assert inverse is None or np.array_equal(A @ inverse.astype(int) % prime, np.eye(size))
+
+
+@pytest.mark.parametrize("bits", [0, 20, 27, 28, 29, 30, 50, 51, 70])
+@pytest.mark.parametrize("density", [0.04, 1])
+def test_lifting_is_exact_on_both_sides_of_what_floats_hold(bits, density):
+    random = np.random.default_rng(bits)
+    square = random.integers(-9, 10, (40, 40)) * (random.random((40, 40)) < density)
+    np.fill_diagonal(square, 11)
+    right = blocks.narrow(random.choice([-1, 1], (40, 6)).astype(object) * (2**bits + 1))
+    exact = blocks.to_flint(square).solve(blocks.to_flint(right))
+    solver = lifting.Solver(square)
+    numerators, denominator = solver.solve(right)
+    assert (blocks.to_flint(numerators), denominator) == exact.numer_denom()
+    assert blocks.equal(solver.solve_whole(right, 7 * denominator), blocks.scale(numerators, 7))
