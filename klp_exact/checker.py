@@ -619,9 +619,10 @@ class Images:
             for word in fields["words"].items():
                 letters = word.indices(len(generators))
                 charge((1 + self.width) * (1 + len(letters)), self.width * (len(products) + 1))
-                products.append(list(range(self.width)))
-                for i in letters:
-                    products[-1] = [generators[i][j] for j in products[-1]]
+                image = list(range(self.width))
+                for i in letters:  # the first letter is applied first
+                    image = [generators[i][j] for j in image]
+                products.append(image)
             require(all(g[b] == b for g in products), "a word of the chain moves its column")
             generators = products
         return ceil(bound)
@@ -822,30 +823,33 @@ class Subspaces(Family):
         self.n = fields["n"].index(1)
         self.k = fields["k"].index(1, self.n)
         self.t = fields["t"].index(1, self.k)
-        self.field = Field(fields["q"])
+        self.q = q = fields["q"].index(2)
+        self.order = fields["q"]
+        charge(20 * q**2 * q.bit_length(), stored=2 * q**2)  # for the tables of the field
 
     def instance(self, listed: bool) -> Instance:
-        q, n, k, t = self.field.q, self.n, self.k, self.t
+        q, n, k, t = self.q, self.n, self.k, self.t
         charge(n**3)
         moves = []
         if not listed and n >= 2:
             moves += [partial(self.move, swapped(i, range(n)), 0) for i in range(n - 1)]
             moves += [partial(self.move, range(n), c) for c in range(1, q) if q % c == 0]
         self.reserve(len(moves), listed)
+        self.field = Field(self.order)
         last_axes = tuple(tuple(int(i == j) for j in range(n)) for i in range(n - k, n))
         points = echelon_forms(q, n, k) if listed else [last_axes]
         inner = echelon_forms(q, k, t)
         rows = (self.field.subspaces_in(x, inner) for x in points)
         return incidence(echelon_forms(q, n, t), rows, gaussian_binomial(q, n, k), moves)
 
-    def move(self, order: Sequence[int], c: int, form: Form) -> Form:
-        rows = [[x[j] for j in order] for x in form]
+    def move(self, coordinates: Sequence[int], c: int, form: Form) -> Form:
+        rows = [[x[j] for j in coordinates] for x in form]
         for row in rows:
             row[0] = self.field.add[row[0]][self.field.times[c][row[1]]]
         return self.field.echelon_form(rows)
 
     def reserve(self, moves: int, listed: bool) -> None:
-        q, n, k, t = self.field.q, self.n, self.k, self.t
+        q, n, k, t = self.q, self.n, self.k, self.t
         exponent = max(k * (n - k) if listed else 0, t * (n - t))
         charge(stored=2**exponent)  # at most the counts below, and far quicker to find
         rows = gaussian_binomial(q, n, k) if listed else 1
@@ -858,16 +862,17 @@ class Subspaces(Family):
 
     def columns(self, decoders: Fields) -> Columns:
         """The t-subspaces are one class."""
-        q, n, k, t = self.field.q, self.n, self.k, self.t
+        q, n, k, t = self.q, self.n, self.k, self.t
         reserve_counts(max(k * (n - k), t * (n - t)) * q.bit_length())
         width = gaussian_binomial(q, n, t)
         ones = gaussian_binomial(q, k, t)
         charge(ones * t * k * n, stored=max(ones * t, k) * n)
+        field = Field(self.order)
         inner = echelon_forms(q, k, t)
 
         def row_of(point: Node) -> dict[Any, int]:
             charge(ones * t * k * n)
-            return dict.fromkeys(self.field.subspaces_in(self.read_point(point), inner), 1)
+            return dict.fromkeys(field.subspaces_in(self.read_point(point), inner), 1)
 
         points = gaussian_binomial(q, n, k)
         return Columns(width, points, ones, 1, {0: Fraction(ones, width)}, lambda _: 0, row_of)
@@ -875,7 +880,7 @@ class Subspaces(Family):
     def read_point(self, point: Node) -> Form:
         """A reduced echelon matrix with k rows, none of them 0."""
         rows = point.matrix(self.n, self.k)
-        in_field = all(0 < a < self.field.q for row in rows for a in row.values())
+        in_field = all(0 < a < self.q for row in rows for a in row.values())
         point.expect(all(rows) and in_field, "a matrix over the field with no row of zeros")
         pivots = [min(row) for row in rows]
         at_pivots = [{i: row[j] for i, j in enumerate(pivots) if j in row} for row in rows]
@@ -909,7 +914,6 @@ class Field:
 
     def __init__(self, order: Node) -> None:
         self.q = q = order.index(2)
-        charge(20 * q**2 * q.bit_length(), stored=2 * q**2)
         self.p = p = next(d for d in range(2, q + 1) if q % d == 0)
         powers = [p**i for i in range(q.bit_length()) if p**i < q]
         order.expect(p * powers[-1] == q, "a prime power")
