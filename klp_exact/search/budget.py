@@ -32,6 +32,8 @@ _PATIENCE, _LEAST_PATIENCE = 0.2, 1.5e6
 #: With all its overdrafts, the work stays within this many budgets, less the microseconds that the searches'
 #: libraries take to load. A budget that is smaller than `_LEAST_TOTAL` may be overdrawn up to that.
 _TOTAL, _LOADING, _LEAST_TOTAL = 1.3, 3e5, 1e6
+#: This much of that total is always kept for overdrafts.
+_LEAST_CREDIT = 2e5
 _LONGEST_CAP = 1e9
 
 
@@ -67,7 +69,9 @@ class Budget(Allowance):
     """
 
     def __init__(self, seconds: float) -> None:
-        super().__init__(min(seconds, _LONGEST_CAP) * 1e6)
+        given = min(seconds, _LONGEST_CAP) * 1e6
+        total = max(_TOTAL * given - _LOADING, _LEAST_TOTAL)
+        super().__init__(min(given, total - _LEAST_CREDIT))
         #: All the microseconds counted so far.
         self.spent = 0.0
         #: What a first bound may take even when other searches have spent the rest.
@@ -75,7 +79,7 @@ class Budget(Allowance):
         #: A search that has gained nothing for this many microseconds ends.
         self.patience = max(_PATIENCE * self.left, _LEAST_PATIENCE)
         #: What is left for all overdrafts together.
-        self._credit = max(_TOTAL * self.left - _LOADING, _LEAST_TOTAL) - self.left
+        self._credit = total - self.left
         #: While a share is open, the value of `spent` at which the budget and the credit are both gone.
         self._ceiling = 0.0
         self._next_glance = 0.0

@@ -13,13 +13,13 @@ from klp_exact.search.budget import Allowance, Budget, OutOfWork
 
 
 def steps_taken(monkeypatch, *, wall, processor):
-    """How many steps of a counted 10 ms fit in a second, if each takes these seconds."""
-    steps, budget = [], Budget(1)
+    """How many steps of a counted 20 ms fit in two seconds, if each takes these seconds."""
+    steps, budget = [], Budget(2)
     clock = SimpleNamespace(monotonic=lambda: wall * len(steps), thread_time=lambda: processor * len(steps))
     monkeypatch.setattr(budgets, "time", clock)
     with budget.share():
         while True:
-            budget.spend(10_000)
+            budget.spend(20_000)
             steps.append(1)
     return len(steps)
 
@@ -30,7 +30,7 @@ def test_a_loaded_machine_takes_the_same_steps(monkeypatch):
 
 
 def test_the_clock_stops_a_search_whose_cost_was_misjudged(monkeypatch):
-    assert steps_taken(monkeypatch, wall=1, processor=1) == 6
+    assert steps_taken(monkeypatch, wall=1, processor=1) == 8
 
 
 def test_an_overdraft_is_charged_to_later_searches():

@@ -20,6 +20,8 @@ from klp_exact.search.budget import Budget
 
 #: Microseconds for each edge.
 _EDGE_COST = 1.5
+#: A search that may take these seconds gets a process of its own, which starts in these microseconds.
+_LONG, _PROCESS_COST = 0.5, 2e5
 #: The rare colours together give a vertex at most this many neighbours, on average.
 _SPARSE_DEGREE = 100
 
@@ -125,12 +127,13 @@ def _layered_automorphisms(
     pairs = np.stack([sources, targets], axis=1).astype(np.int64)
     below = np.arange((layers - 1) * size)
     edges = [pairs[edge_codes >> k & 1 == 1] + k * size for k in range(layers)]
-
     edges.append(np.stack([below, below + size], axis=1))
     graph = Graph((_labels(kinds) + size * np.arange(layers)[:, None]).ravel(), np.concatenate(edges), False)
     search = partial(graph.automorphisms, size)
     # BLISS has no useful bound on its time, so only a small graph is searched in place.
     seconds = (len(pairs) + size) * layers / 1e5
+    if seconds >= _LONG:
+        budget.spend(_PROCESS_COST)
     return budget.call(search, seconds=seconds, size=200 * len(pairs) * layers, library=Graph.__module__)
 
 
