@@ -28,7 +28,7 @@ ROWS = {
     "`claim`": "{claims.parsing:MAX_LENGTH} characters; {MAX_CLAUSES} clauses; "
     "{claims.values:MAX_BITS} bits in a value; {claims.evaluation:MAX_PRIME_BITS} bits in a prime; "
     "{MAX_EVALUATION_STEPS} steps for an instance",
-    "`lemmas`": "{paper.instance:MAX_STEP_POINTS} points",
+    "`lemmas`": "{paper.report:MAX_STEP_POINTS} points",
     "`certify`, explicit": "{certificates.explicit:MAX_LISTED_NUMBERS} non-zero entries; {MAX_BASIS_POINTS} "
     "points for c3 and (C5)",
     "`certify`, orbit": "dim V = {certificates.orbit:_MAX_DIMENSION}",

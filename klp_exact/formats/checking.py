@@ -17,12 +17,12 @@ from klp_exact.arrays.strength.permutations import PermutationCheck, permutation
 from klp_exact.arrays.strength.subsets import SubsetCheck, check_subset
 from klp_exact.errors import InputError
 from klp_exact.families.base import Family, check_family, is_built_in
+from klp_exact.families.grassmannian import SpaceFamily
 from klp_exact.families.products.product import as_product
 from klp_exact.formats.arrays.reading import read_arrays
 from klp_exact.formats.designs.reading import read_designs
 from klp_exact.formats.permutations.reading import read_permutations
 from klp_exact.formats.subset_files import (
-    SPACE_FAMILIES,
     SUBSET_MARK,
     TABLE_MARK,
     read_bases,
@@ -206,7 +206,7 @@ def _subset_file(file: Loaded, family: Family | None, strength: int | None, dept
     if family is None or _JSON.fullmatch(file.data):
         result = FileCheck(file.name, "json", ())
         family, Y = read_subset(as_text(file.name, file.data), family)
-    elif isinstance(family, SPACE_FAMILIES):
+    elif isinstance(family, SpaceFamily):
         found, more, Y = read_bases(open_text(file.name, file.data))
         result = FileCheck(file.name, found, more)
     else:

@@ -16,8 +16,7 @@ import numpy as np
 from klp_exact._support.arguments import shown
 from klp_exact.errors import InputError
 from klp_exact.families.base import BUILT_IN, Family, family_name, is_built_in
-from klp_exact.families.grassmannian import SubspaceFamily
-from klp_exact.families.polar_spaces import PolarFamily
+from klp_exact.families.grassmannian import SpaceFamily
 from klp_exact.formats.tables import read_tables
 from klp_exact.formats.text.decoding import Text
 from klp_exact.formats.text.layout import breaks
@@ -26,7 +25,6 @@ from klp_exact.geometry import Field, span
 from klp_exact.geometry.spaces import is_echelon
 
 FORMAT = "klp-subset"
-SPACE_FAMILIES = (SubspaceFamily, PolarFamily)
 SUBSET_MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"'.encode())
 TABLE_MARK = re.compile(
     rb"(?:\xef\xbb\xbf)?# klp: (?P<kind>array|design|permutations), no header"
@@ -117,7 +115,7 @@ def read_bases(text: Text) -> tuple[str, tuple[str, ...], list[Any]]:
 
 def with_echelon_bases(text: Text, family: Family, members: list[Any], notes: list[str]) -> list[Any]:
     """Each subspace in the form that the family has, from any vectors that span it."""
-    if not isinstance(family, SPACE_FAMILIES):
+    if not isinstance(family, SpaceFamily):
         return members
     n = len(family._first_point()[0])
     if all(isinstance(m, list) and is_echelon(tuple(map(_as_tuple, m)), family.q, n) for m in members):
