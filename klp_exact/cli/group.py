@@ -97,7 +97,7 @@ def _load(name: str) -> ModuleType:
         return importlib.import_module(path)
     gc.disable()  # Imports make many objects and little garbage.
     try:
-        if name == "matrices":
+        if name in ("matrices", "analyze", "claim"):
             from klp_exact._support.deferred import defer_numpy_extras
 
             defer_numpy_extras()
