@@ -1,13 +1,16 @@
 """Short relations among the rows of a listed X, proposed by the orbits of small subgroups.
 
-The points of one orbit get alternating signs, as in a determinant. Hashes of the rows say when such a sum
-seems to vanish.
+There are two strategies. `signed_sums` gives the points of one orbit alternating signs, as in a determinant.
+`equal_orbit_sums` subtracts one orbit from another. Hashes of the rows say when a sum seems to vanish.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
+from klp_exact.groups.elements import Element, order_of, power, random_elements
+from klp_exact.groups.orbits import orbit_labels
 from klp_exact.linalg.blocks import Dense
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements
@@ -15,6 +18,7 @@ from klp_exact.search.vectors import Vector
 
 #: 7!, so that a signed sum over S_7 fits.
 _MAX_ORBIT = 5040
+_ORBIT_PAIRS = 3
 
 
 def signed_sums(
@@ -53,3 +57,31 @@ def _signed_orbit(start: Vector, permutations: Dense, most: int, budget: Budget)
             if signs[y] == signs[x] or len(signs) > most:
                 return {}
     return signs
+
+
+def equal_orbit_sums(
+    small: SmallElements, hashes: Dense, below: int, tries: int, random: np.random.Generator, budget: Budget
+) -> Iterator[Vector]:
+    """Differences of two orbits of a cyclic subgroup whose rows have the same sum."""
+    for word in islice(random_elements(small.generators, random), tries):
+        budget.spend(500 + small.degree / 4)
+        for element in _some_powers(word, below // 2, random):
+            budget.spend(700 + small.degree / 2)
+            labels = orbit_labels([element.images], small.degree)
+            sizes = np.bincount(labels)
+            sums = np.zeros(len(sizes), dtype=np.uint64)
+            np.add.at(sums, labels, hashes)
+            order = np.argsort(sums, kind="stable")
+            pairs = np.stack([order[:-1], order[1:]], axis=1)[np.diff(sums[order]) == 0]
+            norms = sizes[pairs].sum(axis=1)
+            for norm in np.unique(norms[norms < below]):
+                for plus, minus in random.permutation(pairs[norms == norm])[:_ORBIT_PAIRS]:
+                    signs = (labels == plus).astype(int) - (labels == minus)
+                    yield {int(x): int(signs[x]) for x in np.flatnonzero(signs)}
+
+
+def _some_powers(element: Element, most: int, random: np.random.Generator) -> list[Element]:
+    """A few powers whose orders lie between 2 and ``most``."""
+    order = order_of(element.images)
+    orders = [d for d in range(2, min(order, most, _MAX_ORBIT) + 1) if order % d == 0]
+    return [power(element, order // orders[i]) for i in random.permutation(len(orders))[:4]]

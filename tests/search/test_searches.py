@@ -95,10 +95,10 @@ def test_a_sublattice_of_even_index_is_found_after_leaving_bits(monkeypatch):
 
 
 def test_a_share_ends_without_ending_the_budget():
-    budget, steps = Budget(1.0), []
+    budget, steps = Budget(10), []
     with budget.share(0.5):
         while True:
-            budget.spend(200_000)
+            budget.spend(2_000_000)
             steps.append(budget.seconds_left)
     assert len(steps) == 2
-    assert budget.seconds_left == pytest.approx(0.6)
+    assert budget.seconds_left == pytest.approx(6)

@@ -5,7 +5,7 @@ outside the span of those that are already shorter. The lower end rises with a p
 a function outside V that is near to V, or an exhaustive search. No one strategy wins on every family, so
 they take turns, cheap ones first, and try twice as hard in each round.
 
-From above, cubes win on designs and arrays, signed orbit sums and circuits on subspaces and permutations, and
+From above, cubes win on designs and arrays, orbit sums and circuits on subspaces and permutations, and
 LLL and circuits where there is no group. From below, dual bounds win with a group or on sparse rows,
 enumeration at a small rank, and collisions otherwise.
 
@@ -145,7 +145,7 @@ class _Strategies:
 
     def orbit_sums(self) -> None:
         if self.group:
-            self.group.offer_sums(self.best, 400 * min(self.effort, 16), self.budget)
+            self.group.offer_sums(self.best, 40 * min(self.effort, 16), self.budget)
 
     def translates(self) -> None:
         # Vectors of nearly full rank modulo 2 often have full rank, and span a lattice of even index.

@@ -77,16 +77,18 @@ def try_dual_bounds(space: Space, search: MinimumSearch, factors: Block, budget:
 
 def _try_merged(space: Space, search: MinimumSearch, pairs: Block, budget: Budget) -> None:
     matrix = blocks.to_sparse(space.matrix)
+    # With a long inverse, the coefficients of each function of V are found by lifting.
+    lifting = space.dimension**2 / 10 if space.has_long_inverse else 0
     for function in one_of_each_kind(matrix, pairs, budget):
         if not search.is_open:
             return
-        budget.spend(500 + matrix.nnz / 200 + (space.dimension**2 / 30 if space.has_long_inverse else 0))
+        budget.spend(500 + matrix.nnz / 200 + lifting / 10)
         if space.contains(function[:, None])[0] or not (classes := merge(matrix, function, budget)):
             continue
         points, sums = classes
         found = nearest(blocks.multiply(matrix[points], sums), function[points], budget)
         if found and found.bound > search.lower:
-            budget.spend(space.dimension**2 / 2 if space.has_long_inverse else 0)
+            budget.spend(lifting)
             nearby = blocks.multiply(matrix, blocks.multiply(sums, found.numerators))
             numerators, m = blocks.dense(space.coefficients(nearby)[0]), space.denominator
             common = gcd(blocks.content(numerators), m * found.denominator)

@@ -10,14 +10,14 @@ from klp_exact.conditions.space import Space
 from klp_exact.groups.elements import random_elements
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.linalg.native import rank_profile
+from klp_exact.linalg.large_core.elimination import echelon_modulo_prime
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements
 from klp_exact.search.moves import circuits, similar_rows_together, window_relations
 from klp_exact.search.points import Points
 from klp_exact.search.short_basis import ShortBasis
 from klp_exact.search.straightening import MAX_EDGES, Straightened, Straightening
-from klp_exact.search.subgroups import signed_sums
+from klp_exact.search.subgroups import equal_orbit_sums, signed_sums
 from klp_exact.search.triangle import MODULUS
 from klp_exact.search.vectors import Vector, Vectors, moved
 
@@ -45,9 +45,9 @@ def first_basis(space: Space, budget: Budget) -> tuple[Sequence[Vector], int, bo
         return Vectors(0, relation), 0, False
     with budget.share(at_least=budget.overdraft):
         budget.spend(inverse_cost(space))
-        if space.has_long_inverse:
-            budget.spend(space.dimension**3 / 1000)
         has_inverse = True
+        if space.has_long_inverse:
+            budget.spend(space.dimension**3 / 1500)
         entries = int(blocks.row_counts(space.matrix).sum()) * count / space.size
         budget.spend(space.dimension * min(entries, count * 20) / 1000)
         upper = space.longest_relation(others())
@@ -130,7 +130,7 @@ class GroupSearch:
         vectors, rank = sorted(best.shorter, key=best.norm.of), len(best.basis)
         if best.state == self._translated:
             return
-        self._translated, cost = best.state, rank**3 / 5000
+        self._translated, cost = best.state, rank**2 / 10 + rank**3 / 25_000
         budget.spend(cost + (rank - len(vectors) + 30) * best.length / 10)
         words = random_elements(self._small.generators, self._random)
         for k in self._random.integers(len(vectors), size=rank - len(vectors) + 30).tolist():
@@ -138,17 +138,21 @@ class GroupSearch:
         vectors.sort(key=best.norm.of)
         # A vector of V⊥ is known by its entries outside dim V independent points.
         others = np.delete(np.arange(best.length), self._space.points)
-        columns = blocks.transpose(blocks.from_sparse_rows(vectors, best.length)[:, others])
+        rows = blocks.from_sparse_rows(vectors, best.length)[:, others]
         chosen = budget.call(
-            lambda: rank_profile(columns, _TRANSLATES_PRIME), seconds=cost / 1e6, size=32 * rank**2
+            lambda: np.sort(echelon_modulo_prime(rows, _TRANSLATES_PRIME).rows),
+            seconds=cost / 1e6,
+            size=32 * rank**2,
         )
         if len(chosen) == rank:
             best.adopt([vectors[k] for k in chosen], best.norm.of(vectors[chosen[-1]]), _TRANSLATES_PRIME)
 
     def offer_sums(self, best: ShortBasis, tries: int, budget: Budget) -> None:
         found: list[Vector] = []
-        with budget.share(0.25):
-            hashes = self._points.hash_weights
-            found.extend(signed_sums(self._small, hashes, best.upper, tries, self._random, budget))
+        for source, count in ((signed_sums, 10 * tries), (equal_orbit_sums, tries)):
+            with budget.share(0.15):
+                found.extend(
+                    source(self._small, self._points.hash_weights, best.upper, count, self._random, budget)
+                )
         exact = self._space.annihilates(blocks.from_sparse_rows(found, self._space.size))
         best.offer([vector for vector, holds in zip(found, exact, strict=True) if holds], budget)

@@ -94,7 +94,7 @@ def test_cubes_give_a_basis_of_a_listed_family(family, c3):
 
 def test_signed_sums_find_relations_that_are_not_cubes():
     space, best, group, budget = listed(permutations(5, 2))
-    group.offer_sums(best, 200, budget)
+    group.offer_sums(best, 20, budget)
     assert best.upper == 12
     assert_is_basis(best.basis, blocks.dense(space.matrix), 12, best.modulus)
 
