@@ -22,9 +22,9 @@ def float_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
         # einsum can read an entry of an empty operand, and spread it if that memory holds a NaN.
         return np.zeros((len(left), *right.shape[1:]), np.result_type(left, right))
     if right.ndim == 1:
-        return _times_vector(left, right)
-    if 0 < right.shape[1] <= _THIN:
-        return np.stack([_times_vector(left, column) for column in np.ascontiguousarray(right.T)], axis=1)
+        return np.asarray(np.einsum("ij,j->i", left, right))
+    if right.shape[1] <= _THIN:
+        return np.asarray(np.einsum("ij,kj->ik", left, np.ascontiguousarray(right.T)))
     if len(left) > _THIN:
         product = _blas_product(left, right)
         if _is_product(left, right, product):
@@ -34,10 +34,6 @@ def float_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
 
 def _blas_product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(left @ right)
-
-
-def _times_vector(matrix: NDArray[Any], vector: NDArray[Any]) -> NDArray[Any]:
-    return np.asarray(np.einsum("ij,j->i", matrix, vector))
 
 
 def _is_product(left: NDArray[Any], right: NDArray[Any], product: NDArray[Any]) -> bool:

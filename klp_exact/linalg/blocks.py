@@ -27,6 +27,10 @@ WORD = 2**62
 MAX_DENSE_ENTRIES = 200_000_000
 _FLOAT_EXACT = 2**53
 
+# glibc returns a large freed array to the system, and the next one pays for each page again, unless it has
+# seen a larger one freed. This one, the largest that counts, is never touched and so costs nothing.
+np.empty(2**25 - 2**16, dtype=np.uint8)
+
 
 def is_sparse(block: Block) -> bool:
     return not isinstance(block, np.ndarray)
@@ -58,6 +62,11 @@ def largest(block: Block) -> int:
     return max(int(values.max()), -int(values.min())) if values.size else 0
 
 
+def narrowest_type(bound: int) -> type:
+    """The quickest type of integers that holds every size up to ``bound``."""
+    return np.int16 if bound < 2**15 else np.int32 if bound < 2**31 else np.int64 if bound <= WORD else object
+
+
 def narrow(block: Block) -> Block:
     """The same matrix in int64, if it fits."""
     return block.astype(np.int64) if block.dtype == object and largest(block) < WORD else block
@@ -78,7 +87,7 @@ def to_sparse(block: Block) -> Block:
     # Several times faster than scipy's own conversion, which goes through coordinates.
     mask = block != 0
     places = np.flatnonzero(mask)
-    starts = np.concatenate([[0], np.cumsum(np.count_nonzero(mask, axis=1))])
+    starts = np.concatenate([[0], np.cumsum(_row_sums(mask))])
     index = np.int32 if block.size < 2**31 else np.int64
     columns = (places % max(1, block.shape[1])).astype(index)
     return sparse.csr_array((block.ravel()[places], columns, starts.astype(index)), shape=block.shape)
@@ -94,8 +103,13 @@ def transpose(block: Block) -> Block:
 
 def row_counts(block: Block) -> Indices:
     """The number of non-zero entries in each row."""
-    counts: Indices = np.diff(block.indptr) if is_sparse(block) else np.count_nonzero(block, axis=1)
+    counts: Indices = np.diff(block.indptr) if is_sparse(block) else _row_sums(block != 0)
     return counts
+
+
+def _row_sums(mask: Dense) -> Indices:
+    kind = narrowest_type(mask.shape[1])
+    return np.asarray(mask.view(np.int8).sum(axis=1, dtype=kind), dtype=np.intp)
 
 
 def row_norms(block: Block) -> Dense:
@@ -180,11 +194,23 @@ def multiply(left: Block, right: Block) -> Block:
     if is_sparse(left) and is_sparse(right):
         return left @ right
     check_dense_size(left.shape[0], right.shape[1])
-    if is_sparse(left) or is_sparse(right) or bound >= _FLOAT_EXACT:
+    if bound >= _FLOAT_EXACT:
         return np.ascontiguousarray(left @ right)
     # Only floats get BLAS. Singles hold every integer below 2^24, and doubles every one below 2^53.
     kind = np.float32 if 0 < bound < 2**24 else np.float64
-    return float_product(left.astype(kind), right.astype(kind)).astype(np.int64)
+    if not is_sparse(left) and not is_sparse(right):
+        return float_product(left.astype(kind), right.astype(kind)).astype(np.int64)
+    if terms > 4 and min(left.shape[0], right.shape[1]) > 16:
+        # scipy's own loops, too, are quicker in floats.
+        left, right = cast(left, kind), cast(right, kind)
+    return np.ascontiguousarray(left @ right, dtype=np.int64)
+
+
+def cast(block: Block, kind: type) -> Block:
+    """A copy in another type. scipy's ``astype`` would first sort each row."""
+    if not is_sparse(block):
+        return block.astype(kind)
+    return sparse.csr_array((block.data.astype(kind), block.indices.copy(), block.indptr.copy()), block.shape)
 
 
 def wrapping_product_is_nonzero(matrix: Block, words: Dense) -> Dense:

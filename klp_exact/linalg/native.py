@@ -1,12 +1,13 @@
 """FLINT's dense routines on blocks. A long call runs where it can be stopped."""
 
+import itertools
 from collections.abc import Callable
 from fractions import Fraction
 from math import gcd
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import fmpz_mat, nmod_mat
+from flint import fmpz, fmpz_mat, nmod_mat
 
 from klp_exact._runtime.guard import guarded
 from klp_exact.linalg import blocks
@@ -33,6 +34,24 @@ def _call(routine: Callable[[fmpz_mat], T], matrix: Block, *, passes: float, rig
 
 def determinant(square: Block) -> int:
     return _call(lambda matrix: int(matrix.det()), square, passes=0.5)
+
+
+def determinant_over(square: Block, divisor: int, bound: int) -> int:
+    """The size of the determinant over a divisor of it, given a bound for that, from its remainders."""
+    bits = min(60, max(20, bound.bit_length() + 1))
+
+    def routine() -> int:
+        matrix, quotient, modulus = blocks.to_flint(square), 0, 1
+        primes = (p for p in itertools.count(2**bits) if fmpz(p).is_prime() and divisor % p)
+        while modulus <= 2 * bound:
+            prime = next(primes)
+            residue = int(nmod_mat(matrix, prime).det()) * pow(divisor, -1, prime)
+            quotient += modulus * ((residue - quotient) * pow(modulus, -1, prime) % prime)
+            modulus *= prime
+        return min(quotient, modulus - quotient)
+
+    side, count = square.shape[0], 1 + bound.bit_length() // bits
+    return guarded(routine, seconds=side**2 * (1e-7 + count * side * 1e-10), size=24 * side**2)
 
 
 def rank(matrix: Block) -> int:

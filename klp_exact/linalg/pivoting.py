@@ -204,9 +204,11 @@ class Pivoting:
             flipped = blocks.transpose(self.core)
             other = find_triangle(flipped, flipped.shape[1], may_be_wide=True)
             count = len((pivots or triangle).rows)
-            if len(other.rows) > count and len((turned := other.solve(through_growth=True)).rows) > count:
-                self._turn(flipped)
-                return turned
+            if len(other.rows) > count:
+                turned = other.solve(through_growth=True, rival=count)
+                if len(turned.rows) > count:
+                    self._turn(flipped)
+                    return turned
         return pivots or triangle.solve(through_growth=True)
 
     def _turn(self, transposed: Block) -> None:

@@ -131,19 +131,20 @@ class Triangle:
     def is_wide(self) -> bool:
         return self.fitting < len(self.rows)
 
-    def solve(self, *, through_growth: bool = False) -> Pivots:
+    def solve(self, *, through_growth: bool = False, rival: int = 0) -> Pivots:
         """The pivots, as far as their entries stay small.
 
         With ``through_growth``, a triangle that leaves few columns is kept whole, however long its entries
         get. That is the case for a mesh, where any other order leaves a far larger core.
+        Pivots that are no more than a ``rival`` has may be left out.
         """
         matrix = self.matrix
         if self.is_wide and (whole := self._solve_sparsely()):
             return whole
         rows, columns = self.rows[: self.fitting], self.columns[: self.fitting]
-        pivots = _substitute(matrix, rows, columns)
         left = matrix.shape[1] - len(rows)
         is_thin = 4 * left <= len(rows) and left * len(rows) <= _LONG_WORKSPACE
+        pivots = _substitute(matrix, rows, columns, 0 if through_growth and is_thin else rival)
         if through_growth and is_thin and 2 * len(pivots.rows) < len(rows):
             return _substitute_long(matrix, rows, columns)
         return pivots
@@ -218,7 +219,7 @@ def _substitute_long(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
     return Pivots(rows, columns, free, blocks.narrow(-images[columns]))
 
 
-def _substitute(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
+def _substitute(matrix: Block, rows: Indices, columns: Indices, rival: int) -> Pivots:
     """Forward substitution in a triangle with ±1 on its diagonal, for as long as the entries stay small."""
     chosen = matrix[rows]
     others = np.zeros(matrix.shape[1], dtype=bool)
@@ -230,7 +231,7 @@ def _substitute(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
     growth = 4 * _GROWTH if len(touched) < 2000 else _GROWTH**5
     limit = min(blocks.largest(chosen) * growth, blocks.WORD // norm)
     # The narrowest type in which a row is exact if all before it are within the limit. Nothing else is kept.
-    kind = next(kind for kind in (np.int16, np.int32, np.int64) if norm * limit <= np.iinfo(kind).max)
+    kind = blocks.narrowest_type(norm * limit)
     position = np.zeros(matrix.shape[1], dtype=np.intp)
     position[touched], position[columns] = np.arange(len(touched)), np.arange(len(columns))
     owners, places = np.repeat(np.arange(len(rows)), np.diff(chosen.indptr)), position[chosen.indices]
@@ -247,6 +248,7 @@ def _substitute(matrix: Block, rows: Indices, columns: Indices) -> Pivots:
         row -= np.add.reduce(earlier if all_ones else earlier * values[start:stop], axis=0, dtype=kind)
     too_large = (rest.max(axis=1, initial=0) > limit) | (rest.min(axis=1, initial=0) < -limit)
     count = int(too_large.argmax()) if too_large.any() else len(rows)
+    count *= count > rival
     pivots = _pivots(rows[:count], columns[:count], rest[:count], touched, matrix.shape[1])
     return replace(pivots, is_cut=count < len(rows))
 
@@ -302,8 +304,8 @@ def _depths(chosen: Block, columns: Indices) -> Indices:
 
 def eliminated_pivots(matrix: Block, live: int) -> Pivots:
     """Pivots by Gauss–Jordan elimination on a sample of the rows, always taking the lightest row."""
-    pattern = abs(matrix[:, :live])
-    candidates = np.flatnonzero(np.asarray((pattern == 1).sum(axis=1)))
+    pattern = abs(matrix if live == matrix.shape[1] else matrix[:, :live])
+    candidates = np.flatnonzero(blocks.row_counts(pattern == 1))
     lightest = np.argsort(np.asarray(pattern.sum(axis=1))[candidates], kind="stable")
     # The sample's own cost, quadratic in its rows, is balanced against one pass over the whole matrix.
     affordable = max(60_000 // max(1, live), 3 * isqrt(matrix.shape[0]))
@@ -315,6 +317,8 @@ def eliminated_pivots(matrix: Block, live: int) -> Pivots:
     weights = np.abs(work[:, :allowed]).sum(axis=1)
     unused = np.ones(len(rows), dtype=bool)
     limit = min(SMALL, _GROWTH * blocks.largest(work))
+    work = work.astype(blocks.narrowest_type(limit * (limit + 1)), copy=False)
+    counter = np.min_scalar_type(len(rows))
     chosen: list[int] = []
     columns: list[int] = []
     while len(rows) and weights[i := int(weights.argmin())] < blocks.WORD:
@@ -322,11 +326,14 @@ def eliminated_pivots(matrix: Block, live: int) -> Pivots:
         units = (np.abs(work[i, :allowed]) == 1).nonzero()[0]
         if not len(units):
             continue
-        j = int(units[(work[:, units] != 0).sum(axis=0).argmin()])
+        # Gathering an entry costs as much as reading ten in order.
+        is_few = 10 * len(units) < len(touched)
+        counts = (work.take(units, axis=1) if is_few else work).astype(bool).view(np.uint8).sum(0, counter)
+        j = int(units[(counts if is_few else counts[units]).argmin()])
         pivot = work[i] * work[i, j]
         work[i] = 0
         changed = work[:, j].nonzero()[0]
-        updated = work[changed]
+        updated = work.take(changed, axis=0)
         updated -= updated[:, j, None] * pivot
         work[changed] = updated
         work[i] = pivot
@@ -346,8 +353,9 @@ def _pivots(rows: Indices, columns: Indices, rest: Block, places: Indices, width
     free = np.delete(np.arange(width), columns)
     if len(free) > 128:
         rest = blocks.compact(rest) if len(free) < 4 * len(places) else blocks.to_sparse(rest)
-    rest = rest.astype(np.int64, copy=False)
-    return Pivots(rows, columns, free, blocks.spread_columns(rest, np.searchsorted(free, places), len(free)))
+    if len(places) < len(free):
+        rest = blocks.spread_columns(rest, np.searchsorted(free, places), len(free))
+    return Pivots(rows, columns, free, blocks.cast(rest, np.int64))
 
 
 def markowitz_pivots(matrix: Block) -> Pivots:

@@ -35,17 +35,6 @@ class Echelon:
     free: Indices
     solved: Dense
     rest: Dense
-    pivot_product: int
-
-    def determinant(self, modulus: int) -> int:
-        """Of a square, modulo the prime that it was eliminated by."""
-        if len(self.free):
-            return 0
-        order, sign = self.columns[np.argsort(self.rows)].tolist(), 1
-        for i in range(len(order)):
-            while (j := order[i]) != i:
-                order[i], order[j], sign = order[j], j, -sign
-        return sign * self.pivot_product % modulus
 
 
 def echelon(work: Dense, base: int, ring: Residues) -> Echelon:
@@ -53,19 +42,19 @@ def echelon(work: Dense, base: int, ring: Residues) -> Echelon:
     if len(work) <= _PANEL or not _has_units(work, base):
         panel = _panel_echelon(work, base, ring)
         # At a low rank nearly all rows end as zero, and carrying them would be most of the work.
-        return replace(panel, rest=panel.rest[(panel.rest != 0).any(axis=1)])
+        return replace(panel, rest=panel.rest[(panel.rest != 0).any(axis=1)]) if len(panel.rest) else panel
     enforce()
     half = -(-len(work) // (2 * _PANEL)) * _PANEL
     top = echelon(work[:half], base, ring)
     bottom = echelon(_cleared(work[half:], top, ring), base, ring)
-    return _joined(top, bottom, half + bottom.rows, top.rest, base, ring)
+    return _joined(top, bottom, half + bottom.rows, top.rest, ring)
 
 
 def _has_units(work: Dense, base: int) -> bool:
     return any(reduce(part.copy(), base).any() for part in (work[:4], work[4:]))
 
 
-def _joined(top: Echelon, bottom: Echelon, rows: Indices, rest: Dense, base: int, ring: Residues) -> Echelon:
+def _joined(top: Echelon, bottom: Echelon, rows: Indices, rest: Dense, ring: Residues) -> Echelon:
     """``bottom`` went on in the free columns of ``top``, with pivots in ``rows``; it never saw ``rest``."""
     return Echelon(
         np.concatenate([top.rows, rows]),
@@ -73,7 +62,6 @@ def _joined(top: Echelon, bottom: Echelon, rows: Indices, rest: Dense, base: int
         top.free[bottom.free],
         np.vstack([_cleared(top.solved, bottom, ring), bottom.solved]),
         np.vstack([_cleared(rest, bottom, ring), bottom.rest]),
-        top.pivot_product * bottom.pivot_product % base,
     )
 
 
@@ -90,33 +78,34 @@ def _panel_echelon(work: Dense, base: int, ring: Residues) -> Echelon:
     """Find the row operations on a few columns, then apply them to the long rows in one product."""
     enforce()
     is_unit = (work if base == ring.modulus else reduce(work.copy(), base)) != 0
-    live = np.flatnonzero(is_unit.any(axis=1))
+    live = is_unit.any(axis=1).nonzero()[0]
     if not len(live):
-        return Echelon(live, live, np.arange(work.shape[1]), work[:0], work, 1)
-    window = np.union1d(is_unit[live].argmax(axis=1), np.flatnonzero(is_unit.any(axis=0))[: _PANEL + 8])
-    rows, places, product, operations = _row_operations(work[:, window], live, base, ring.modulus)
+        return Echelon(live, live, np.arange(work.shape[1]), work[:0], work)
+    in_window = is_unit.any(axis=0)
+    in_window[in_window.nonzero()[0][_PANEL + 8 :]] = False
+    in_window[is_unit.argmax(axis=1)[live]] = True
+    window = in_window.nonzero()[0]
+    rows, places, operations = _row_operations(work.take(window, axis=1), live, base, ring.modulus)
     is_free, is_rest = np.ones(work.shape[1], dtype=bool), np.ones(len(work), dtype=bool)
     is_free[window[places]] = is_rest[rows] = False
-    free, others = np.flatnonzero(is_free), np.flatnonzero(is_rest)
-    work = ring.product(ring.of(operations[np.concatenate([rows, others])]), work.take(free, axis=1))
-    top = Echelon(rows, window[places], free, work[: len(rows)], work[len(rows) :], product)
+    free, others = is_free.nonzero()[0], is_rest.nonzero()[0]
+    operations = reduce(
+        (operations[np.concatenate([rows, others])] % ring.modulus).astype(ring.dtype), ring.modulus
+    )
+    work = ring.product(operations, work.take(free, axis=1))
+    top = Echelon(rows, window[places], free, work[: len(rows)], work[len(rows) :])
     if len(rows) == len(live) or not len((bottom := _panel_echelon(top.rest, base, ring)).rows):
         return top
-    return _joined(top, bottom, others[bottom.rows], top.rest[:0], base, ring)
+    return _joined(top, bottom, others[bottom.rows], top.rest[:0], ring)
 
 
-def _row_operations(
-    window: Dense, live: Indices, base: int, modulus: int
-) -> tuple[Indices, Indices, int, Dense]:
-    """The pivots' rows, columns and product, and the square that eliminates by them."""
+def _row_operations(window: Dense, live: Indices, base: int, modulus: int) -> tuple[Indices, Indices, Dense]:
+    """The pivots' rows and columns, and the square that eliminates by them."""
     height, width = window.shape
-    work = np.hstack(
-        [window if window.dtype == object else window.astype(np.int64), np.eye(height, dtype=np.int64)]
-    )
     # An entry is reduced only when it is read, and gains less than the modulus squared with each pivot.
-    if (height + 1) * modulus**2 >= blocks.WORD:
-        work = work.astype(object)
-    rows, columns, product = [], [], 1
+    work = np.eye(height, width + height, width, dtype=blocks.narrowest_type((height + 1) * modulus**2))
+    work[:, :width] = window if window.dtype == object else window.astype(np.int64)
+    rows, columns = [], []
     # numpy would convert a Python int again at every step.
     divisor, prime = np.array(modulus, work.dtype), np.array(base, work.dtype)
     for i in live.tolist():
@@ -124,18 +113,16 @@ def _row_operations(
         units = (row if base == modulus else row % prime).nonzero()[0]
         if not len(units) or (j := units.item(0)) >= width:
             continue
-        pivot = row.item(j)
-        if (common := gcd(pivot, base)) > 1:
-            raise _CompositeError(common)
-        if pivot > 1:
+        if (pivot := row.item(j)) > 1:
+            if (common := gcd(pivot, base)) > 1:
+                raise _CompositeError(common)
             row *= pow(pivot, -1, modulus)
             row %= divisor
-        work -= np.multiply.outer(work[:, j] % divisor, row)
+        work -= (work[:, j] % divisor)[:, None] * row
         work[i] = row
         rows.append(i)
         columns.append(j)
-        product = product * pivot % base
-    return np.array(rows), np.array(columns), product, work[:, width:]
+    return np.array(rows), np.array(columns), work[:, width:]
 
 
 def echelon_modulo_prime(matrix: Block, prime: int) -> Echelon:
@@ -148,7 +135,7 @@ def extended(known: Echelon, matrix: Block, prime: int) -> Echelon:
     ring = Residues(prime, matrix.shape[1])
     known = replace(known, solved=ring.of(known.solved))
     new = echelon(_cleared(ring.of(matrix), known, ring), prime, ring)
-    return _joined(known, new, new.rows, known.solved[:0], prime, ring)
+    return _joined(known, new, new.rows, known.solved[:0], ring)
 
 
 def early_rows(matrix: Block, rank: int) -> Indices:

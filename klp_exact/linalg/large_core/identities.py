@@ -24,7 +24,7 @@ _SPARE_TERMS = 4
 _DENSE_ENTRIES = 20_000_000
 _DENSE_WIDTH, _SPARSE_WIDTH = 512, 32
 # Rough multiplications a second. They only choose between routes.
-_SPARSE_SPEED, _DENSE_SPEED = 2e9, 1.5e10
+_SPARSE_SPEED, _DENSE_SPEED, _STEP_SECONDS = 2e9, 1.5e10, 1e-4
 
 
 class _Operator:
@@ -36,7 +36,7 @@ class _Operator:
         self.norm = prod(int(blocks.row_norms(factor).max()) for factor in factors)
         sparse_cost = sum(int(blocks.row_counts(factor).sum()) for factor in factors) / _SPARSE_SPEED
         dense_cost = self.size**2 / _DENSE_SPEED
-        self.seconds = self.size * min(sparse_cost, dense_cost)
+        self.seconds = _STEP_SECONDS + self.size * min(sparse_cost, dense_cost)
         self.is_dense = dense_cost < sparse_cost
         self._given = factors
 
@@ -47,18 +47,25 @@ class _Operator:
             factors = list(map(blocks.to_sparse, self._given))
         elif not others:
             factors = [blocks.dense(first)]
-        elif prod(first.shape) > _DENSE_ENTRIES:
+        elif prod(first.shape) > _DENSE_ENTRIES or 16 * blocks.stored(first).size < prod(first.shape):
             factors = [blocks.dense(blocks.multiply(others[0], first))]
         else:
-            floats = blocks.dense(first.astype(np.float32 if self.norm < SINGLE else np.float64))
+            floats = blocks.dense(blocks.cast(first, np.float32 if self.norm < SINGLE else np.float64))
             factors = [float_product(floats.T, floats)]
-        return {kind: [factor.astype(kind) for factor in factors] for kind in (np.float32, np.float64)}
+        return {kind: [blocks.cast(factor, kind) for factor in factors] for kind in (np.float32, np.float64)}
 
     def times(self, vectors: Dense) -> Dense:
         enforce()
         for factor in self._factors[vectors.dtype.type]:
             vectors = factor @ vectors if blocks.is_sparse(factor) else float_product(factor, vectors)
         return vectors
+
+    def guess(self, vector: Dense) -> Dense:
+        """G·vector with no check of BLAS, for what is only proposed."""
+        enforce()
+        for factor in self._factors[np.float64]:
+            vector = factor @ vector
+        return vector
 
     def columns(self, start: int, stop: int) -> Dense:
         first, *others = self._factors[np.float64]
@@ -74,7 +81,7 @@ def proven_multiple(matrix: Block, seconds: float, random: np.random.Generator) 
         degree = int(min(_MAX_DEGREE, 1 + seconds / operator.seconds))
         if operator.norm >= _MAX_NORM or degree < 2:
             continue
-        polynomial = _propose(operator, degree, random)
+        polynomial = _propose(operator, degree, seconds, random)
         if polynomial and any(polynomial[:2]) and _annihilates(polynomial, operator):
             return abs(polynomial[0] or polynomial[1])
     return None
@@ -87,18 +94,20 @@ def _operators(matrix: Block) -> Iterator[_Operator]:
     yield _Operator(pair if matrix.shape[0] >= matrix.shape[1] else pair[::-1])
 
 
-def _propose(operator: _Operator, degree: int, random: np.random.Generator) -> list[int] | None:
+def _propose(
+    operator: _Operator, degree: int, seconds: float, random: np.random.Generator
+) -> list[int] | None:
     """The likely minimal polynomial, constant term first, from the recurrences of Krylov sequences."""
     coefficients: list[int] = []
     modulus = 1
     for prime in primes_from(2**20):
         vector, probe = random.integers(0, 2**10, (2, operator.size)).astype(np.float64)
         terms, ring = [], fmpz_mod_poly_ctx(prime)
-        for length in range(1, 2 * degree + _SPARE_TERMS + 1):
+        for length in range(1, 2 * degree + _SPARE_TERMS + 3):
             terms.append(int(probe @ vector) % prime)
-            if length % 2 == 0 and 2 * (recurrence := ring.minpoly(terms)).degree() + _SPARE_TERMS <= length:
+            if length % 4 == 0 and 2 * (recurrence := ring.minpoly(terms)).degree() + _SPARE_TERMS <= length:
                 break
-            vector = reduce(operator.times(vector), prime)
+            vector = reduce(operator.guess(vector), prime)
         else:
             return None
         residues = list(map(int, recurrence.coeffs()))
@@ -113,6 +122,9 @@ def _propose(operator: _Operator, degree: int, random: np.random.Generator) -> l
             break
         coefficients = [c + step * modulus for c, step in zip(coefficients, steps, strict=True)]
         modulus *= prime
+        # Long coefficients would need the check once for each of several primes.
+        if modulus.bit_length() // 60 * (len(residues) - 2) * operator.seconds > seconds:
+            return None
     return coefficients if coefficients[-1] == 1 else None
 
 

@@ -11,18 +11,14 @@ from klp_exact._runtime.limits import enforce
 from klp_exact._support.float_products import float_product
 from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Dense
-from klp_exact.linalg.large_core.elimination import (
-    echelon_modulo_prime,
-    factors_dividing,
-    inverse_modulo_prime,
-)
+from klp_exact.linalg.large_core.elimination import factors_dividing, inverse_modulo_prime
 from klp_exact.linalg.large_core.residues import DOUBLE, Residues, primes_from, reduce
 
 _SPARE_BITS = 16
 # From here on, FLINT multiplies and divides faster than Python.
 _LONG = 2**1000
 # Eliminating at one base takes as long as finding this many bits of a determinant by remainders.
-_BITS_A_BASE = 40
+_BITS_A_BASE = 200
 
 
 class _UnsolvableError(Exception):
@@ -225,11 +221,4 @@ def determinant(square: Dense, divisor: int) -> int:
     bound = volume_bound // divisor
     if bound == 1:
         return divisor
-    quotient, modulus = 0, 1
-    primes = (p for p in primes_from(_direct_prime(len(square))) if divisor % p)
-    while modulus <= 2 * bound:
-        prime = next(primes)
-        residue = echelon_modulo_prime(square, prime).determinant(prime) * pow(divisor, -1, prime)
-        quotient += modulus * ((residue - quotient) * pow(modulus, -1, prime) % prime)
-        modulus *= prime
-    return divisor * min(quotient, modulus - quotient)
+    return divisor * native.determinant_over(square, divisor, bound)

@@ -62,7 +62,7 @@ class Residues:
         size = blocks.largest(block)
         if size >= (SINGLE if self.dtype is np.float32 else DOUBLE):
             block = blocks.dense(block).astype(np.int64) % self.modulus
-        result = np.ascontiguousarray(blocks.dense(block.astype(self.dtype)))
+        result = np.ascontiguousarray(blocks.dense(blocks.cast(block, self.dtype)))
         return reduce(result, self.modulus) if 2 * size > self.modulus else result
 
     def product(self, left: Dense, right: Dense, *, taken_from: Dense | None = None) -> Dense:

@@ -81,4 +81,4 @@ def _without_repeats(core: Block) -> Block:
 
 def _minor_seconds(work: Dense, rank: int) -> float:
     """A rough time for the route by a minor, when the matrix has structure."""
-    return 0.02 + 1e-8 * len(work) * rank**2
+    return 1e-4 * rank + 1e-8 * len(work) * rank**2
