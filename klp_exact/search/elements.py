@@ -160,7 +160,7 @@ def small_generators(small: SmallElements, row: Dense, budget: Budget) -> list[D
                 queue.append(conjugate)
     is_normal = all(_conjugate(member, g).tobytes() in members for member in chain for g in given)
     moves = np.array(queue)
-    return chain if is_normal and all(leads_back(row[g], row, moves, budget) for g in given) else None
+    return chain if is_normal and all(_leads_back(row[g], row, moves, budget) for g in given) else None
 
 
 def _conjugate(element: Dense, by: Dense) -> Dense:
@@ -169,7 +169,7 @@ def _conjugate(element: Dense, by: Dense) -> Dense:
     return conjugate
 
 
-def leads_back(image: Dense, row: Dense, moves: Dense, budget: Budget) -> bool:
+def _leads_back(image: Dense, row: Dense, moves: Dense, budget: Budget) -> bool:
     """Whether a walk that always takes a move to a nearest image comes to the row."""
     random = np.random.default_rng(0)
     for _ in range(_MAX_STEPS):
@@ -179,3 +179,22 @@ def leads_back(image: Dense, row: Dense, moves: Dense, budget: Budget) -> bool:
         distances = np.count_nonzero(image[moves] != row, axis=1)
         image = image[moves[(distances + random.random(len(moves))).argmin()]]
     return False
+
+
+def has_same_orbit(moves: Dense, row: Dense, generators: Sequence[Indices], budget: Budget) -> bool:
+    """A whole class generates a normal subgroup, whose orbit is all of X if no generator leaves it."""
+    labels = np.arange(len(row))
+    return all(
+        conjugation(moves, g, budget) is not None
+        and (_leads_back(g, labels, moves, budget) or _leads_back(row[g], row, moves, budget))
+        for g in generators
+    )
+
+
+def conjugation(moves: Dense, by: Indices, budget: Budget) -> Indices | None:
+    """How an element permutes the moves by conjugation, or None if it takes one elsewhere."""
+    budget.spend(2 * len(moves) + moves.size / 150)
+    numbers = {move.tobytes(): i for i, move in enumerate(moves)}
+    conjugates = by.astype(moves.dtype).take(moves.take(np.argsort(by), axis=1))
+    found = np.array([numbers.get(move.tobytes(), -1) for move in conjugates])
+    return None if (found < 0).any() else found

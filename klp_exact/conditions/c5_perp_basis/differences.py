@@ -10,9 +10,6 @@ The graph is connected if elements that take the first row to a neighbour, or fi
 group. We show that their group holds a whole conjugacy class, and that the class is transitive.
 """
 
-from collections.abc import Sequence
-from math import inf
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
@@ -25,12 +22,12 @@ from klp_exact.groups.orbits import orbit_labels
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Dense, Indices
 from klp_exact.search.budget import Budget
-from klp_exact.search.elements import SmallElements, leads_back
+from klp_exact.search.elements import SmallElements, conjugation, has_same_orbit
 
 _MAX_STEPS, _STEPS_A_SIGN, _MAX_TERMS = 3000, 300, 4
 
 
-def bound_by_differences(closure: Closure, small: SmallElements, budget: Budget) -> int | None:
+def bound_by_differences(closure: Closure, small: SmallElements, below: float, budget: Budget) -> int | None:
     action, rank = closure.action, len(closure.basis)
     if not sum(action.row.values()) or not Descent.fits(action.row, len(action.labels), rank):
         return None
@@ -45,40 +42,32 @@ def bound_by_differences(closure: Closure, small: SmallElements, budget: Budget)
     near = np.argsort(sizes, kind="stable")[: np.count_nonzero(sizes <= _MAX_TERMS * least)].tolist()
     if (chosen := _generating(moves, near, budget)) is None:
         return None
-    if not _is_transitive(moves, row, action.generators, budget):
+    if not has_same_orbit(moves, row, action.generators, budget):
         return None
     if not all(_is_sum(step, first, moves, budget) for step in differences[chosen]):
         return None
     terms = int(sizes[chosen].max() // least)
-    bound = _bound_on_differences(closure, first, moves[chosen], terms + 1, budget)
+    if 2 * terms + 2 >= below:
+        return None
+    bound = _bound_on_differences(closure, first, moves[chosen], terms + 1, below / 2, budget)
     return None if bound is None else max(2 * terms + 2, 2 * bound)
 
 
 def _bound_on_differences(
-    closure: Closure, first: Dense, moves: Dense, enough: int, budget: Budget
+    closure: Closure, first: Dense, moves: Dense, enough: int, below: float, budget: Budget
 ) -> int | None:
-    """An upper end of c3(D), where D is the orbit of ``first``. None under ``enough`` is sought."""
+    """An upper end of c3(D), where D is the orbit of ``first``. It aims between ``enough`` and ``below``."""
     action, rank = closure.action, len(closure.basis)
     row = {j: int(first[j]) for j in np.flatnonzero(first).tolist()}
     places = _places(first, moves, budget)
     placed = {int(places[j]): value for j, value in row.items()}
-    bound = Descent(placed, list(places[moves[:, np.argsort(places)]]), rank).bound(budget)
+    bound = Descent(placed, list(places[moves[:, np.argsort(places)]]), rank).bound(budget, below)
     if bound is None or bound > enough:
         # As the graph is connected, D spans the vectors of the rows' span whose sum is 0.
         on_D = Action(action.labels, row, action.generators, None, False)
         with budget.share():
-            bound = bound_by_peeling(on_D, rank - 1, bound or inf, budget) or bound
+            bound = bound_by_peeling(on_D, rank - 1, bound or below, budget) or bound
     return bound
-
-
-def _is_transitive(moves: Dense, row: Dense, generators: Sequence[Indices], budget: Budget) -> bool:
-    """A whole class generates a normal subgroup, whose orbit is all of X if no generator leaves it."""
-    labels = np.arange(len(row))
-    return all(
-        _conjugation(moves, g, budget) is not None
-        and (leads_back(g, labels, moves, budget) or leads_back(row[g], row, moves, budget))
-        for g in generators
-    )
 
 
 def _is_sum(vector: Dense, first: Dense, moves: Dense, budget: Budget) -> bool:
@@ -113,24 +102,15 @@ def _places(difference: Dense, generators: Dense, budget: Budget) -> Indices:
     return np.argsort(np.argsort(distances, kind="stable"))
 
 
-def _conjugation(moves: Dense, by: Indices, budget: Budget) -> Indices | None:
-    """How an element permutes the moves by conjugation, or None if it takes one elsewhere."""
-    budget.spend(2 * len(moves) + moves.size / 150)
-    numbers = {move.tobytes(): i for i, move in enumerate(moves)}
-    conjugates = by.astype(moves.dtype).take(moves.take(np.argsort(by), axis=1))
-    found = np.array([numbers.get(move.tobytes(), -1) for move in conjugates])
-    return None if (found < 0).any() else found
-
-
 def _generating(moves: Dense, candidates: list[int], budget: Budget) -> list[int] | None:
     """Some of the candidates, whose conjugates in their own group are all the moves."""
     chosen, conjugations, is_reached = [], [], np.zeros(len(moves), dtype=bool)
     for i in candidates:
         if not is_reached[i]:
-            if (conjugation := _conjugation(moves, moves[i], budget)) is None:
+            if (onto := conjugation(moves, moves[i], budget)) is None:
                 return None
             chosen.append(i)
-            conjugations.append(conjugation)
+            conjugations.append(onto)
             orbits = orbit_labels(conjugations, len(moves))
             is_reached = np.isin(orbits, orbits[chosen])
     return chosen if is_reached.all() else None

@@ -1,12 +1,13 @@
 """Both ends of c3 on the orbit route, each with its proof.
 
 The lower end comes from a seed (`orbit_lower`), or from the search on X if that is small enough to list. The
-upper end comes from decoders, from a few relations whose translates span V⊥ (`translates`, `differences`
-and `peeling`), or from a whole basis of the relations near Ω (`orbit_upper`). The checker can read only seeds
-and bases.
+upper end comes from decoders, from a few relations whose translates span V⊥ (`translates`, `tuples`,
+`differences` and `peeling`), or from a whole basis of the relations near Ω (`orbit_upper`). The checker can
+read only seeds and bases.
 
-Cubes are best for designs, arrays and permutations; differences for weighted rows and Hamilton cycles;
-peeling for groups of matrices and polar spaces; and the descent for subspaces that are too many to list.
+Cubes are best for arrays and permutations; tuples for graphs and weighted rows under a symmetric group;
+differences for orders; peeling for groups of matrices and geometries; and the descent for subspaces that are
+too many to list.
 """
 
 from collections.abc import Callable
@@ -21,6 +22,7 @@ from klp_exact.conditions.c5_perp_basis.orbit_lower import SeedSearch
 from klp_exact.conditions.c5_perp_basis.orbit_upper import OrbitBasis, basis_of_cubes, listing
 from klp_exact.conditions.c5_perp_basis.peeling import bound_by_peeling
 from klp_exact.conditions.c5_perp_basis.translates import Translates
+from klp_exact.conditions.c5_perp_basis.tuples import bound_on_tuples
 from klp_exact.conditions.orbits.spinning import Closure
 from klp_exact.conditions.space import Space
 from klp_exact.search.budget import Budget
@@ -96,9 +98,10 @@ class _Strategies:
         if self.dimension <= _SMALL_DIMENSION:
             return [
                 _Turn(self.first_seeds, 0.4),
+                _Turn(self.tuples, 0.5),
                 _Turn(self.basis_of_cubes, 0.5),
                 _Turn(self.search_on_all_rows, 0.8),
-                _Turn(self.differences, 0.7, gap=2),
+                _Turn(self.differences, 0.7),
                 _Turn(self.peeling, 0.8, gap=2),
                 _Turn(self.search_on_omega, 0.5, gap=2),
                 _Turn(self.descent, 0.9, gap=2),
@@ -106,8 +109,9 @@ class _Strategies:
             ]
         return [
             _Turn(self.first_seeds, 0.3),
+            _Turn(self.tuples, 0.9),
             _Turn(self.translates_of_cubes, 0.9),
-            _Turn(self.differences, 0.6, gap=2),
+            _Turn(self.differences, 0.6),
             _Turn(self.peeling, 0.8, gap=2),
             _Turn(self.descent, 0.9, gap=2),
             _Turn(self.more_seeds, 0.5),
@@ -134,15 +138,19 @@ class _Strategies:
         self.seeds.search(None if self.upper == inf else int(self.upper))
 
     def translates_of_cubes(self) -> None:
-        self._keep(self.translates.by_cubes(self.lower), "cubes whose translates span V⊥")
+        self._keep(self.translates.by_cubes(self.lower, self.upper), "cubes whose translates span V⊥")
+
+    def tuples(self) -> None:
+        norm = bound_on_tuples(self.closure, self.translates.small, self.upper, self.budget)
+        self._keep(norm, "cubes, and relations that leave no other solution on tuples")
 
     def differences(self) -> None:
-        norm = bound_by_differences(self.closure, self.translates.small, self.budget)
+        norm = bound_by_differences(self.closure, self.translates.small, self.upper, self.budget)
         self._keep(norm, "differences of near points")
 
     def peeling(self) -> None:
         norm = bound_by_peeling(self.closure.action, self.dimension, self.upper, self.budget)
-        self._keep(norm, "peeling the translates of short relations")
+        self._keep(norm, "short relations whose translates span V⊥")
 
     def descent(self) -> None:
         self._keep(self.translates.by_descent(self.upper), "relations whose translates span V⊥")

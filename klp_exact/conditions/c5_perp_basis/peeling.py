@@ -1,9 +1,11 @@
 """An upper end of c3 from many translates of a few short relations, where the rows can be listed.
 
-A beam search adds and subtracts rows, and keeps the shortest sums, until some are 0. Among the translates of
-these relations, one with a single point that is not yet *known* writes it in known points, and it becomes
-known. When there is no such translate, a point is declared known, and stays unreduced. Few do, and `quotient`
-proves that the translates leave only dim V of them independent. Then the translates span V⊥.
+A beam search adds and subtracts rows, and keeps the shortest sums, until some are 0. If many symmetries fix a
+point, it looks in a window, and `averaging` proves that the translates of its relations span V⊥.
+
+Otherwise we peel. A translate with a single point that is not yet *known* writes it in known points, and it
+becomes known. When there is no such translate, a point is declared known, and stays unreduced. Few do, and
+`quotient` proves that the translates leave only dim V of them independent.
 """
 
 from collections.abc import Iterator
@@ -11,16 +13,21 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from klp_exact.conditions.c5_perp_basis.averaging import MAX_ORBITS, Averaging
 from klp_exact.conditions.c5_perp_basis.quotient import PRIME, translates_span
 from klp_exact.conditions.orbits.rows import paid_orbit
 from klp_exact.families.orbits.action import Action
 from klp_exact.groups.elements import random_elements
-from klp_exact.groups.rows import ListedOrbit
+from klp_exact.groups.rows import ListedOrbit, rows_at
 from klp_exact.linalg import blocks
-from klp_exact.linalg.blocks import Block, Dense
+from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.search.budget import Budget
 
-_MAX_ROWS, _MAX_ENTRIES, _MAX_ENTRY = 100_000, 1_500_000, 100
+_MAX_ROWS, _MAX_ENTRIES, _MAX_ENTRY = 2_000_000, 25_000_000, 100
+#: Peeling, and a beam search on all the rows, reach only this far.
+_MAX_PEELED_ROWS, _MAX_PEELED_ENTRIES = 100_000, 1_500_000
+#: A window has this many rows, or so many for each of its labels if that is more.
+_WINDOW_ROWS, _ROWS_A_LABEL = 2000, 4
 _MAX_NORM, _MAX_SURPLUS, _COPIES = 32, 3000, 300
 #: The beam holds about this many products of a sum with a row, and each sum has this many successors.
 _BEAM_PRODUCTS, _SUCCESSORS = 1_500_000, 12
@@ -33,17 +40,57 @@ def bound_by_peeling(action: Action, rank: int, below: float, budget: Budget) ->
         return None
     if (listed := paid_orbit(action, min(_MAX_ROWS, _MAX_ENTRIES // len(action.row)), budget)) is None:
         return None
+    averaging, most = Averaging(listed, action.generators, budget), int(min(below - 1, _MAX_NORM))
+    if len(averaging.members) <= MAX_ORBITS:
+        return _by_averaging(listed, averaging, most, budget)
+    if len(listed.columns) <= _MAX_PEELED_ROWS and listed.columns.size <= _MAX_PEELED_ENTRIES:
+        return _by_peeling(listed, np.array(action.generators), rank, most, budget)
+    return None
+
+
+def _by_averaging(listed: ListedOrbit, averaging: Averaging, most: int, budget: Budget) -> int | None:
+    window, relations = _window(listed, budget), list[tuple[Dense, Dense]]()
+    rows, random = rows_at(listed.columns[window], listed.entries, listed.width), np.random.default_rng(0)
+    for points, signs in _short_relations(rows, most, random, budget):
+        relations += zip(window[points], signs, strict=True)
+        with budget.share(0.05):
+            relations.extend(
+                (window[copy], same) for copy, same in _congruent(rows, points, signs, random, budget)
+            )
+        if averaging.translates_span(*_padded(relations)):
+            return int(points.shape[1])
+    return None
+
+
+def _window(listed: ListedOrbit, budget: Budget) -> Indices:
+    """The rows inside a set of labels, which grows by the row that adds fewest, and so fills a subspace."""
+    size, length = listed.columns.shape
+    budget.spend(1000 + listed.columns.size / 30)
+    arrays = np.ones(size * length, dtype=bool), listed.columns.ravel(), np.arange(size + 1) * length
+    holders = sparse.csr_array(arrays, (size, listed.width)).tocsc()
+    missing, is_inside, x = np.full(size, length, dtype=np.uint32), np.zeros(listed.width, dtype=bool), 0
+    while True:
+        budget.spend(30 + size / 700)
+        for j in listed.columns[x][~is_inside[listed.columns[x]]].tolist():
+            missing[holders.indices[holders.indptr[j] : holders.indptr[j + 1]]] -= 1
+            is_inside[j] = True
+        count, enough = size - np.count_nonzero(missing), max(_WINDOW_ROWS, _ROWS_A_LABEL * is_inside.sum())
+        if count >= min(size, enough):
+            return np.flatnonzero(missing == 0)[: _ROWS_A_LABEL * enough]
+        # Subtracting 1 wraps around, so the rows that are inside come last.
+        x = int((missing - 1).argmin())
+
+
+def _by_peeling(listed: ListedOrbit, generators: Dense, rank: int, most: int, budget: Budget) -> int | None:
     relations: list[tuple[Dense, Dense]] = []
     random = np.random.default_rng(0)
-    for points, signs in _short_relations(listed.rows, int(min(below - 1, _MAX_NORM)), random, budget):
+    for points, signs in _short_relations(listed.rows, most, random, budget):
         relations += zip(points, signs, strict=True)
-        norm = int(points.shape[1])
         with budget.share(0.15):
             relations.extend(_congruent(listed.rows, points, signs, random, budget))
-        rules = _rules(_translates(relations, norm, listed, budget), rank + _MAX_SURPLUS, budget)
-        generators = np.array(action.generators)
+        rules = _rules(_translates(*_padded(relations), listed, budget), rank + _MAX_SURPLUS, budget)
         if rules is not None and translates_span(rules, generators, listed.symmetries, rank, budget):
-            return norm
+            return int(points.shape[1])
     return None
 
 
@@ -117,14 +164,18 @@ def _congruent(
             yield np.array(copy), signs[i]
 
 
-def _translates(
-    relations: list[tuple[Dense, Dense]], length: int, listed: ListedOrbit, budget: Budget
-) -> Block:
-    """Random translates of the relations, which have at most this many terms."""
-    size = len(listed.columns)
+def _padded(relations: list[tuple[Dense, Dense]]) -> tuple[Dense, Dense]:
+    """A table of the points and one of the signs. The last relation is the longest."""
+    length = len(relations[-1][0])
     points, signs = (
         np.array([np.pad(a, (0, length - len(a))) for a in each]) for each in zip(*relations, strict=True)
     )
+    return points, signs
+
+
+def _translates(points: Dense, signs: Dense, listed: ListedOrbit, budget: Budget) -> Block:
+    """Random translates of the relations."""
+    size, length = len(listed.columns), points.shape[1]
     count = min(_TRANSLATE_ENTRIES // length, _MAX_TRANSLATES_A_POINT * size)
     budget.spend(count * length / 15 + 10 * size)
     elements = random_elements(listed.symmetries, np.random.default_rng(0), steps=10)

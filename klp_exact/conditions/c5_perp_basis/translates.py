@@ -1,6 +1,7 @@
 """Upper ends of c3 from a few relations whose translates span V⊥."""
 
 from collections.abc import Iterator, Mapping
+from math import inf
 
 import numpy as np
 from scipy import sparse
@@ -53,7 +54,7 @@ class Translates:
     def _placed(self, row: Mapping[int, int]) -> dict[int, int]:
         return {int(self._places[j]): value for j, value in row.items()}
 
-    def by_cubes(self, lower: int) -> int | None:
+    def by_cubes(self, lower: int, below: float = inf) -> int | None:
         # With only part of a conjugacy class of small elements, most points would get no cube.
         if not self.small.elements or not self.small.has_whole_classes:
             return None
@@ -61,6 +62,8 @@ class Translates:
         points, rank = Points.of_rows(self._closure.rows[:1]), len(self._closure.basis)
         straightening = Straightening(points, self.small, rank, budget)
         for edges in range((max(lower, 2) - 1).bit_length(), MAX_EDGES + 1):
+            if 2**edges >= below:
+                break
             cubes = straightening.closed_under(generators, edges, budget)
             if cubes is not None and _cubes_span(cubes, points, generators, rank, budget):
                 return int(blocks.row_norms(cubes).max())
