@@ -4,8 +4,12 @@ A block is a scipy ``csr_array`` of int64 with no stored zeros, a numpy array of
 Python ints. Every int64 entry is below 2^62 in size. A fixed-width step runs only after its bound is checked.
 """
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import product, repeat
 from math import gcd
+from operator import setitem
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +18,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from klp_exact._runtime.guard import guarded
+from klp_exact._runtime.limits import enforce
 from klp_exact._support.digits import brief
 from klp_exact._support.float_products import float_product
 from klp_exact.errors import LimitError
@@ -26,6 +31,7 @@ Indices: TypeAlias = NDArray[np.intp]
 WORD = 2**62
 MAX_DENSE_ENTRIES = 200_000_000
 _FLOAT_EXACT = 2**53
+_FLINT_ENTRIES = 3_000_000
 
 # glibc returns a large freed array to the system, and the next one pays for each page again, unless it has
 # seen a larger one freed. This one, the largest that counts, is never touched and so costs nothing.
@@ -69,7 +75,11 @@ def narrowest_type(bound: int) -> type:
 
 def narrow(block: Block) -> Block:
     """The same matrix in int64, if it fits."""
-    return block.astype(np.int64) if block.dtype == object and largest(block) < WORD else block
+    if block.dtype == object:
+        with suppress(OverflowError):
+            if largest(words := block.astype(np.int64)) < WORD:
+                return words
+    return block
 
 
 def compact(block: Block) -> Block:
@@ -185,6 +195,10 @@ def multiply(left: Block, right: Block) -> Block:
     if bound >= WORD or object in (left.dtype, right.dtype):
         if is_sparse(left) and 30 * left.nnz < left.shape[0] * left.shape[1]:
             return _multiply_by_rows(left, dense(right).astype(object))
+        if bits := _digit_bits(left, right, right.shape[1]):
+            return _multiply_by_digits(left, right, bits)
+        if bits := _digit_bits(right, left, left.shape[0]):
+            return transpose(_multiply_by_digits(transpose(right), transpose(left), bits))
         entries, words = left.shape[0] * right.shape[1], 1 + bound.bit_length() // 60
         return guarded(
             lambda: from_flint(to_flint(left) * to_flint(right)),
@@ -210,6 +224,7 @@ def cast(block: Block, kind: type) -> Block:
     """A copy in another type. scipy's ``astype`` would first sort each row."""
     if not is_sparse(block):
         return block.astype(kind)
+    block = block.tocsr()
     return sparse.csr_array((block.data.astype(kind), block.indices.copy(), block.indptr.copy()), block.shape)
 
 
@@ -221,6 +236,49 @@ def wrapping_product_is_nonzero(matrix: Block, words: Dense) -> Dense:
     return np.concatenate([np.bitwise_or.reduce(part @ words, axis=1) != 0 for part in parts])
 
 
+def digits(values: Dense, bits: int, count: int) -> Dense:
+    """The lowest digits in base 2^bits of Python ints, with their signs, along a new first axis."""
+    sizes = np.abs(values)
+    found = np.array([(sizes >> bits * k) & (2**bits - 1) for k in range(count)], dtype=np.int64)
+    return np.where(values < 0, -found, found)
+
+
+def _digit_bits(short: Block, long: Block, thickness: int) -> int:
+    """The digits into which to cut a thin long factor, or 0 if converting the other for FLINT is quicker."""
+    bits = 0 if short.dtype == object else 52 - (max(short.shape) * largest(short)).bit_length()
+    count = 1 + largest(long).bit_length() // max(1, bits)
+    return bits if bits >= 8 and 2 * count * thickness * sum(short.shape) < np.prod(short.shape) else 0
+
+
+def _multiply_by_digits(short: Block, long: Block, bits: int) -> Block:
+    count = 1 + largest(long).bit_length() // bits
+    pieces = multiply(short, np.hstack(list(digits(dense(long).astype(object), bits, count))))
+    return narrow(sum(piece.astype(object) << bits * k for k, piece in enumerate(np.hsplit(pieces, count))))
+
+
+def product_plus(left: Dense, right: Dense, added: Dense) -> Dense | fmpz_mat:
+    """left·right + added. Long entries stay in FLINT, which makes them far faster than Python does."""
+    bound = len(right) * largest(left) * largest(right)
+    if bound < WORD:
+        return subtract(added, multiply(-left, right)) if bound else added
+    np.empty(added.size * (7 + bound.bit_length() // 60))  # As in `to_flint`.
+    if added.size <= _FLINT_ENTRIES:
+        return to_flint(left) * to_flint(right) + to_flint(added)
+    # FLINT adds only into a new matrix, so strips spare a second copy of the whole.
+    is_long = right.any(axis=0)
+    result, columns = to_flint(added * ~is_long), np.flatnonzero(is_long).tolist()
+    factor = to_flint(right[:, is_long])
+    for start in range(0, len(left), 16):
+        enforce()
+        strip = to_flint(left[start : start + 16]) * factor + to_flint(added[start : start + 16, is_long])
+        _assign(result, product(range(start, start + strip.nrows()), columns), strip.entries())
+    return result
+
+
+def _assign(matrix: Any, places: Iterable[tuple[int, int]], values: Iterable[Any]) -> None:
+    deque(map(setitem, repeat(matrix), places, values), maxlen=0)
+
+
 def _multiply_by_rows(left: Block, right: Dense) -> Block:
     """A very sparse matrix times long integers, where FLINT's dense product would waste its time on zeros."""
     check_dense_size(left.shape[0], right.shape[1])
@@ -230,22 +288,29 @@ def _multiply_by_rows(left: Block, right: Dense) -> Block:
     return narrow(result)
 
 
-def to_flint(block: Block) -> fmpz_mat:
+def to_flint(block: Block | fmpz_mat) -> fmpz_mat:
+    if isinstance(block, fmpz_mat):
+        return block
     rows, columns = block.shape
     check_dense_size(rows, columns)
-    block = compact(block)
+    values, places = stored(block), None
+    if is_sparse(block):
+        places = block.tocoo().coords
+    elif 3 * np.count_nonzero(block) < block.size:
+        values = block[places := np.divmod(np.flatnonzero(block.astype(bool)), columns)]
     # numpy raises MemoryError where FLINT would abort, so let it ask for the memory first.
-    np.empty(rows * columns * (3 + largest(block).bit_length() // 60 if block.dtype == object else 2))
-    if not is_sparse(block):
-        return fmpz_mat(rows, columns, block.ravel().tolist())
-    result = fmpz_mat(rows, columns)
-    entries = block.tocoo()
-    for i, j, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True):
-        result[i, j] = value
+    words = 1 + largest(values).bit_length() // 60 if block.dtype == object else 0
+    np.empty(2 * rows * columns + values.size * words)
+    if places is None:
+        return fmpz_mat(rows, columns, values.ravel().tolist())
+    pairs = zip(places[0].tolist(), places[1].tolist(), strict=True)
+    _assign(result := fmpz_mat(rows, columns), pairs, values.tolist())
     return result
 
 
-def from_flint(matrix: fmpz_mat) -> Dense:
+def from_flint(matrix: fmpz_mat | Block) -> Dense:
+    if not isinstance(matrix, fmpz_mat):
+        return dense(matrix)
     values = np.array(list(map(int, matrix.entries())), dtype=object)
     return np.asarray(narrow(values.reshape(matrix.nrows(), matrix.ncols())))
 

@@ -13,12 +13,18 @@ from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Report, Table
 from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense
-from klp_exact.linalg.hermite import HermiteBasis, hermite_rows, is_tame
+from klp_exact.linalg.hermite import HermiteBasis, hermite_rows, is_tame, unconverted_hermite
 from klp_exact.linalg.kernels import unimodular_transform
 from klp_exact.linalg.matrices import MatrixLike, as_block
 from klp_exact.linalg.modular import full_rank_hermite, leading_columns, modular_hermite, preimage_hermite
 from klp_exact.linalg.pivots import SMALL
 from klp_exact.linalg.reduction import Reduction, reduce_either_side
+
+# Above this side, the modular route is quicker than Euclid's algorithm on a core.
+_MODULAR_SIDE = 32
+_MAX_DIAMETER = 64
+# A basis is kept in place of the input if the pivots have lengthened the entries by no more than this factor.
+_SHORT_BASIS = 2**10
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,9 +60,26 @@ def rank(matrix: MatrixLike) -> int:
     1
     """
     block = as_block(matrix)
+    if min(block.shape) > _MODULAR_SIDE and _is_connected_laplacian(block):
+        return int(block.shape[0] - 1)
     if native.has_full_corner(block):
         return int(min(block.shape))
-    return int(blocks.to_flint(block).rank()) if native.is_small(block) else reduce_either_side(block).rank
+    return native.rank(block) if native.is_small(block) else reduce_either_side(block).rank
+
+
+def _is_connected_laplacian(block: Block) -> bool:
+    """Whether a few steps show it. Then, by the matrix-tree theorem, the rank is one short of full."""
+    if block.shape[0] != block.shape[1] or block.dtype == object or not _sums_to_zero(block):
+        return False
+    if np.count_nonzero(blocks.stored(block) > 0) > np.count_nonzero(block.diagonal() > 0):
+        return False
+    edges, reached = block != 0, np.arange(block.shape[0]) == 0
+    return any((reached := reached | (edges @ reached)).all() for _ in range(_MAX_DIAMETER))
+
+
+def _sums_to_zero(block: Block) -> bool:
+    """Whether the last column is minus the sum of the others, as in a Laplacian."""
+    return not blocks.multiply(block, np.ones((block.shape[1], 1), dtype=np.int64)).any()
 
 
 def smith_form(matrix: MatrixLike) -> SmithForm:
@@ -78,10 +101,12 @@ def hermite_form(matrix: MatrixLike) -> fmpz_mat:
     [[4, 1, 9], [0, 5, 3], [0, 0, 10]]
     """
     block = as_block(matrix)
+    if (form := native.wide_hermite(block)) is not None:
+        return form
     if native.is_small(block):
         return native.small_hermite(block)
     if not blocks.is_sparse(block) or 2 * block.nnz >= block.shape[1]:
-        return blocks.to_flint(hermite_block(block, Reduction(block)))
+        return blocks.to_flint(_hermite(block, Reduction(block)))
     # Most columns are zero, and stay so.
     used = np.unique(block.indices)
     narrow = block[:, used]
@@ -120,30 +145,45 @@ def smith_form_with_transforms(matrix: MatrixLike) -> tuple[fmpz_mat, fmpz_mat, 
 
 
 def hermite_block(block: Block, reduction: Reduction) -> Dense:
-    if reduction.has_large_core:
+    return blocks.from_flint(_hermite(block, reduction))
+
+
+def _hermite(block: Block, reduction: Reduction) -> Block | fmpz_mat:
+    # Pivots gain little if they leave a quarter of the columns.
+    if reduction.has_large_core or (
+        reduction.side > _MODULAR_SIDE and 4 * reduction.side >= min(block.shape)
+    ):
         if reduction.rank == block.shape[1]:
             return full_rank_hermite(block, reduction.smith())
-        ones = np.ones((block.shape[1], 1), dtype=np.int64)
-        if reduction.rank == len(ones) - 1 and not blocks.multiply(block, ones).any():
-            # As in a Laplacian, the last column is minus the sum of the others, and adds no factor.
+        if reduction.rank == block.shape[1] - 1 and _sums_to_zero(block):
+            # The last column adds no factor.
             form = full_rank_hermite(block[:, :-1], reduction.smith())
-            return np.asarray(blocks.stack([form, -blocks.multiply(form, ones[1:])], axis=1))
-        return modular_hermite(block, reduction.rank, lambda tall: Reduction(tall).smith())
+            return blocks.stack([form, blocks.multiply(form, np.full((len(form), 1), -1))], axis=1)
+        return modular_hermite(block, reduction.rank, _smith)
     if reduction.is_mostly_core:
-        return HermiteBasis.of(block).rows
+        return HermiteBasis.of(block).rows if block.shape[0] > block.shape[1] else unconverted_hermite(block)
     width = block.shape[1]
     if reduction.rank == width and max(reduction.smith(), default=1) < SMALL:
         return full_rank_hermite(reduction.basis(), reduction.smith())
     units = [stage for stage in reduction.stages if stage.scale == 1]
     count = sum(len(stage.pivots.rows) for stage in units)
     if not reduction.has_core or 4 * count < 3 * width:
-        return hermite_rows(reduction.basis())
+        if reduction.side > _MODULAR_SIDE:
+            return modular_hermite(block, reduction.rank, _smith)
+        if native.is_small(basis := reduction.basis()):
+            return unconverted_hermite(basis)
+        shorter = basis if blocks.largest(basis) <= _SHORT_BASIS * blocks.largest(block) else block
+        return unconverted_hermite(basis, lambda: modular_hermite(shorter, reduction.rank, _smith))
     # The ±1 pivots map the space onto a few columns, and the lattice is the preimage of what is left there.
     images = blocks.identity(width)
     for stage in units:
         images = stage.pivots.clear(images)
     lattice = reduction.basis()[count:][:, units[-1].columns[units[-1].pivots.free]]
     return preimage_hermite(blocks.dense(images), blocks.dense(blocks.narrow(lattice)), hermite_rows)
+
+
+def _smith(block: Block) -> dict[int, int]:
+    return Reduction(block).smith()
 
 
 def _form_and_transform(block: Block) -> tuple[Dense, Block]:

@@ -1,9 +1,12 @@
 """The row Hermite form of a dense block."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 import numpy as np
+from flint import fmpz_mat
 
 from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense, Indices
@@ -25,23 +28,36 @@ _TAME_SIDE = 32
 
 
 def hermite_rows(matrix: Block) -> Dense:
-    """The non-zero rows of the Hermite form.
+    """The non-zero rows of the Hermite form."""
+    return blocks.from_flint(unconverted_hermite(matrix))
+
+
+def unconverted_hermite(matrix: Block, otherwise: Callable[[], Block] | None = None) -> Block | fmpz_mat:
+    """`hermite_rows`, in whichever form it was made.
 
     Euclid's algorithm column by column is quick while the matrix stays sparse and its entries small, which is
-    where FLINT can be very slow (twice a large identity matrix). After that, `modular_hermite` takes over.
+    where FLINT can be very slow (twice a large identity matrix). After that, `modular_hermite` takes over,
+    or the caller's own way ``otherwise``.
     """
-    original = blocks.dense(blocks.narrow(matrix))
-    size = blocks.largest(original)
-    is_wild = 4 * np.count_nonzero(original) > 3 * original.size and size > _TAME_ENTRY
-    if is_wild or (min(original.shape) <= _TAME_SIDE and native.is_small(original)):
-        return _after_growth(original)
-    work, limit = (original.copy(), SMALL) if size < SMALL else (original.astype(object), size**2 << 32)
-    rank, column = _euclid(work, limit)
+    matrix = blocks.narrow(matrix)
+    size, entries, filled = blocks.largest(matrix), prod(matrix.shape), int(blocks.row_counts(matrix).sum())
+    allowed = _MAX_PASSES * entries + _FREE_ENTRIES
+    # A step rewrites about as many entries as a row and a column have, multiplied.
+    is_wild = otherwise is not None and min(matrix.shape) * filled**2 > allowed * entries
+    is_wild = is_wild or (4 * filled > 3 * entries and size > _TAME_ENTRY)
+    otherwise = otherwise or (lambda: _after_growth(blocks.dense(matrix)))
+    if is_wild or (min(matrix.shape) <= _TAME_SIDE and native.is_small(matrix)):
+        return otherwise()
+    if size < SMALL:
+        work, limit = np.ascontiguousarray(blocks.dense(blocks.cast(matrix, np.int32))), SMALL
+    else:
+        work, limit = blocks.dense(matrix).astype(object, order="C"), size**2 << 32
+    rank, column = _euclid(work, limit, allowed)
     if column == work.shape[1]:
-        return work[:rank]
+        return work[:rank] if size >= SMALL else blocks.cast(blocks.compact(work[:rank]), np.int64)
     if 2 * rank < min(work.shape) or min(work.shape) - rank > _FEW_LEFT:
-        return _after_growth(original)
-    lower = blocks.narrow(work[rank:, column:])
+        return otherwise()
+    lower = blocks.narrow(work[rank:, column:].astype(object))
     lower = hermite_rows(lower[blocks.row_counts(lower) > 0])
     lower = blocks.spread_columns(lower, np.arange(column, work.shape[1]), work.shape[1])
     upper = work[:rank].astype(object)
@@ -54,32 +70,36 @@ def is_tame(matrix: Block) -> bool:
     return bool(min(matrix.shape) > _TAME_SIDE and blocks.largest(matrix) <= _TAME_ENTRY)
 
 
-def _after_growth(matrix: Dense) -> Dense:
+def _after_growth(matrix: Dense) -> Dense | fmpz_mat:
     if native.is_small(matrix):
-        return blocks.from_flint(native.small_hermite(matrix))
+        return native.small_hermite(matrix)
     rank = min(matrix.shape) if native.has_full_corner(matrix) else large_rank(matrix, matrix)
     return modular_hermite(matrix, rank, lambda tall: large_smith(tall, tall))
 
 
-def _euclid(work: Dense, limit: int) -> tuple[int, int]:
-    """Bring leading columns to Hermite form in place, until an entry passes ``limit`` or the work is long.
+def _euclid(work: Dense, limit: int, allowed: int) -> tuple[int, int]:
+    """Bring leading columns to Hermite form in place, while entries stay within ``limit``.
 
-    Returns the number of finished rows and columns. Below those rows, those columns are zero.
+    It may rewrite ``allowed`` entries. Returns the number of finished rows and columns. Below those rows,
+    those columns are zero.
     """
-    rank, allowed = 0, _MAX_PASSES * work.size + _FREE_ENTRIES
-    weights = np.count_nonzero(work, axis=1)
+    rank, wide = 0, np.result_type(work, np.int64)
+    weights, entries = blocks.row_counts(work), work.reshape(-1)
 
     def reduce_by(pivot: int, j: int, rows: Indices, quotients: Dense) -> bool:
         nonlocal allowed
         if not len(rows):
             return True
         places = j + work[pivot, j:].nonzero()[0]
-        area = (rows[:, None], places)
-        before = work[area]
-        work[area] = after = before - quotients[:, None] * work[pivot, places]
-        weights[rows] += (after != 0).sum(axis=1) - (before != 0).sum(axis=1)
-        allowed -= after.size
-        return allowed > 0 and blocks.largest(after) <= limit
+        area = rows[:, None] * work.shape[1] + places
+        before = entries.take(area)
+        after = before - quotients[:, None] * work[pivot, places].astype(wide)
+        if (allowed := allowed - after.size) < 0 or blocks.largest(after) > limit:
+            return False
+        entries[area] = after
+        if rows[0] >= rank:
+            weights[rows] += blocks.row_counts(after) - blocks.row_counts(before)
+        return True
 
     for j in range(work.shape[1]):
         if rank == len(work):
@@ -93,8 +113,8 @@ def _euclid(work: Dense, limit: int) -> tuple[int, int]:
             smallest = rows[sizes == sizes.min()]
             pivot = int(smallest[weights[smallest].argmin()])
             others = rows[rows != pivot]
-            divisor = work[pivot, j]
-            if not reduce_by(pivot, j, others, (2 * work[others, j] + divisor) // (2 * divisor)):
+            divisor = int(work[pivot, j])
+            if not reduce_by(pivot, j, others, (2 * work[others, j].astype(wide) + divisor) // (2 * divisor)):
                 return rank, j
             rows = rows[work[rows, j] != 0]
         if len(rows):
@@ -102,11 +122,11 @@ def _euclid(work: Dense, limit: int) -> tuple[int, int]:
             row = work[pivot] * (1 if work[pivot, j] > 0 else -1)
             work[pivot], work[rank] = work[rank], row
             weights[pivot] = weights[rank]
-            quotients = work[:rank, j] // work[rank, j]
-            above = quotients.nonzero()[0]
+            above = work[:rank, j].nonzero()[0]
+            quotients = work[above, j] // work[rank, j]
+            if not reduce_by(rank, j, above[quotients != 0], quotients[quotients != 0]):
+                return rank, j
             rank += 1
-            if not reduce_by(rank - 1, j, above, quotients[above]):
-                return rank, j + 1
     return rank, work.shape[1]
 
 
@@ -128,6 +148,8 @@ class HermiteBasis:
             sample, outside = outside[taken], np.delete(outside, taken)
             rows = hermite_rows(blocks.stack([basis.rows, blocks.dense(matrix[sample])]))
             basis = cls(rows, np.concatenate([basis.generators, sample]))
+            if len(rows) == matrix.shape[1] and (rows.diagonal() == 1).all():
+                break
             if len(outside):
                 outside = outside[~basis.contains(matrix[outside])]
         return basis

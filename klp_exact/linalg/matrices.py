@@ -35,7 +35,7 @@ _FLOAT_RULE = "a float is taken only when it is a whole number that its type hol
 def as_block(matrix: MatrixLike, name: str = "matrix") -> Block:
     """An integer matrix in its working form. The result may share memory with the argument."""
     block = _exact_entries(matrix, name)
-    if block.dtype == object:
+    if block.dtype == object and Fraction in map(type, block.flat):
         for (i, j), value in np.ndenumerate(block):
             if type(value) is not int:
                 raise InputError(f"{name}[{i}][{j}] must be an integer, found {brief(value)}")
@@ -184,7 +184,9 @@ def _from_numpy(array: Dense, name: str) -> Block:
         return array.astype(np.int64 if blocks.largest(array) < blocks.WORD else object, copy=False)
     if array.dtype.kind == "f" and _whole(array).all():
         return array.astype(np.int64)
-    return _from_rows([list(row) for row in array], array.shape[1], name)
+    return _from_rows(
+        array.tolist() if array.dtype == object else [list(row) for row in array], array.shape[1], name
+    )
 
 
 def _whole(floats: Any) -> Any:

@@ -7,18 +7,21 @@ parts s and D, where s has the primes that divide many factors. Then L is the in
 - L + D·ℤⁿ, which a few congruences describe. They come from solving a square of the rows, and the index that
   the Smith form gives proves that none is missing.
 
-A lattice of lower rank is first cut down to its pivot columns, which then determine the others.
+A lattice of lower rank is first cut down to its pivot columns, from which `completion` finds the others.
 """
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import islice
 from math import factorial, gcd, prod
 
 import numpy as np
+from flint import fmpz_mat
 
 from klp_exact._runtime.limits import enforce
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.linalg.completion import completed
 from klp_exact.linalg.large_core.elimination import coprime_part, early_rows
 from klp_exact.linalg.large_core.howell import hermite_modulo, pivot_rows
 from klp_exact.linalg.large_core.lifting import Solver
@@ -29,7 +32,6 @@ from klp_exact.linalg.pivots import SMALL
 _CONGRUENCES = 8
 # Short enough for an elimination in single precision.
 _PROFILE_PRIME = 541
-_LIFTED_ENTRIES = 1_000_000
 
 
 def leading_columns(echelon: Dense) -> Indices:
@@ -62,7 +64,9 @@ def large_primes() -> Iterator[int]:
     return primes_from(2**31 - 1)
 
 
-def modular_hermite(matrix: Block, rank: int, smith: Callable[[Block], Mapping[int, int]]) -> Dense:
+def modular_hermite(
+    matrix: Block, rank: int, smith: Callable[[Block], Mapping[int, int]]
+) -> Dense | fmpz_mat:
     """The non-zero rows of the Hermite form, given the rank and a way to find Smith forms.
 
     A prime only proposes the pivot columns. They are kept if the result is in echelon form.
@@ -72,35 +76,27 @@ def modular_hermite(matrix: Block, rank: int, smith: Callable[[Block], Mapping[i
     if rank == matrix.shape[1]:
         return full_rank_hermite(matrix, smith(matrix))
     for prime in primes_from(_PROFILE_PRIME):
-        places = [(i, j) for i, j, _, _ in pivot_rows(matrix, prime)]
-        if len(places) < rank:
+        # The pivots are often the first columns, or nearly.
+        for part in matrix[:, : rank + rank // 16 + 8], matrix:
+            if len(places := [(i, j) for i, j, _, _ in islice(pivot_rows(part, prime), rank)]) == rank:
+                break
+        else:
             continue
         rows, columns = np.array(places).T
-        tall, others = matrix[:, columns], np.delete(np.arange(matrix.shape[1]), columns)
-        factors = smith(tall)
-        triangle = full_rank_hermite(tall, factors)
-        rest = _other_columns(triangle, max(factors), tall[rows], matrix[rows][:, others])
-        form = blocks.stack([triangle, rest], axis=1).take(np.argsort(np.append(columns, others)), axis=1)
-        if (leading_columns(form) == columns).all():
-            return np.asarray(form)
+        tall, rows = matrix[:, columns], np.sort(rows)
+        solver = Solver(blocks.dense(blocks.narrow(tall[rows])))
+        triangle = full_rank_hermite(tall, smith(tall), solver)
+        form = completed(triangle, blocks.dense(blocks.narrow(matrix[rows])), columns, solver)
+        if form is not None:
+            return form
     raise AssertionError("only finitely many primes are unlucky")
 
 
-def _other_columns(triangle: Dense, exponent: int, square: Block, right: Block) -> Dense:
-    """triangle·square⁻¹·right. The lattice holds exponent·ℤⁿ, so that factor clears all fractions."""
-    wide, parts = np.flatnonzero(triangle.diagonal() > 1), []
-    # The other columns of the triangle are unit vectors.
-    excess = blocks.compact(blocks.subtract(triangle[:, wide], blocks.identity(len(triangle))[:, wide]))
-    solver, right = Solver(blocks.dense(blocks.narrow(square))), blocks.dense(blocks.narrow(right))
-    for part in np.array_split(right, 1 + right.size // _LIFTED_ENTRIES, axis=1):
-        relations = solver.solve_whole(part, exponent)
-        products = blocks.subtract(relations, blocks.multiply(-excess, relations[wide]))
-        parts.append(blocks.divide(products, exponent))
-    return np.hstack(parts)
+def full_rank_hermite(matrix: Block, factors: Mapping[int, int], solver: Solver | None = None) -> Dense:
+    """The Hermite form of a matrix of full column rank, given its invariant factors with multiplicities.
 
-
-def full_rank_hermite(matrix: Block, factors: Mapping[int, int]) -> Dense:
-    """The Hermite form of a matrix of full column rank, given its invariant factors with multiplicities."""
+    ``solver``, if the caller has one, is for a square of the rows.
+    """
     if (content := min(factors, default=1)) > 1:
         smaller = {factor // content: times for factor, times in factors.items()}
         return np.asarray(blocks.scale(full_rank_hermite(blocks.divide(matrix, content), smaller), content))
@@ -117,7 +113,7 @@ def full_rank_hermite(matrix: Block, factors: Mapping[int, int]) -> Dense:
         hermite_modulo(matrix, exponent // rare) if rare < exponent else np.eye(len(chain), dtype=np.int64)
     )
     parts = [part for factor in chain[-_CONGRUENCES:] if (part := gcd(factor, rare)) > 1]
-    for congruences in _congruences(matrix, rare, len(parts)):
+    for congruences in _congruences(matrix, rare, len(parts), solver):
         images = blocks.multiply(blocks.compact(outer), congruences).astype(object) % rare
         inner = preimage_hermite(images, images[:0], partial(hermite_modulo, modulus=rare))
         if prod(inner.diagonal().tolist()) == prod(parts):
@@ -125,11 +121,12 @@ def full_rank_hermite(matrix: Block, factors: Mapping[int, int]) -> Dense:
     return _triangle_product(inner, outer)
 
 
-def _congruences(matrix: Block, modulus: int, count: int) -> Iterator[Dense]:
+def _congruences(matrix: Block, modulus: int, count: int, solver: Solver | None) -> Iterator[Dense]:
     """Ever more columns Y with matrix·Y ≡ 0 modulo ``modulus``, which in the end generate them all."""
     size, random = matrix.shape[1], np.random.default_rng(0)
-    rows = early_rows(matrix, size) if matrix.shape[0] > size else np.arange(size)
-    solver = Solver(blocks.dense(blocks.narrow(matrix[rows])))
+    if solver is None:
+        rows = early_rows(matrix, size) if matrix.shape[0] > size else np.arange(size)
+        solver = Solver(blocks.dense(blocks.narrow(matrix[rows])))
     # A small prime is easily missed by chance, and a further column costs less than a second attempt.
     count += 2 if gcd(modulus, factorial(20)) > 1 else 0
     while True:
@@ -162,7 +159,13 @@ def _triangle_product(inner: Dense, outer: Dense) -> Dense:
 
 def reduce_by_form(work: Dense, form: Dense) -> None:
     """Bring rows of Python ints into [0, pivot) at each pivot of a Hermite form, in place."""
-    for row, j in zip(form.astype(object), leading_columns(form), strict=True):
+    leading = leading_columns(form)
+    is_unit = form[np.arange(len(form)), leading] == 1
+    if is_unit.sum() > _CONGRUENCES:
+        # A pivot 1 is alone in its column, so one product applies them all.
+        work -= blocks.multiply(work[:, leading[is_unit]], form[is_unit])
+        form, leading = form[~is_unit], leading[~is_unit]
+    for row, j in zip(form.astype(object), leading, strict=True):
         enforce()
         quotients = work[:, j] // row[j]
         changed = np.ix_(np.flatnonzero(quotients), np.flatnonzero(row))

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable
 from fractions import Fraction
-from math import gcd
+from math import gcd, prod
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ T = TypeVar("T")
 _MANY_COLUMNS = 16
 # The limits of `is_small`, all measured. The last counts products of words.
 _SMALL_SIDE, _SMALL_ENTRIES, _SMALL_WORK = 48, 20_000, 6e7
-_SPARE_ROWS, _CORNER_PRIME = 10, 2**31 - 1
+_SPARE_ROWS, _CORNER_PRIME, _MAX_CORNER = 10, 2**31 - 1, 600
 # LAPACK cannot be interrupted, so it gets only what it finishes in seconds.
 _MAX_FLOAT_SIDE = 4000
 
@@ -59,21 +59,35 @@ def rank(matrix: Block) -> int:
 
 
 def is_small(matrix: Block) -> bool:
-    """Whether FLINT's Hermite form takes at most a fraction of a second, and less than our own would."""
+    """Whether FLINT's Hermite form takes less time than our own would."""
     side, entries = min(matrix.shape), matrix.shape[0] * matrix.shape[1]
     if side > _SMALL_SIDE or max(entries, *matrix.shape) > _SMALL_ENTRIES:
         return False
-    words = 1 + side * blocks.largest(matrix).bit_length() // 60
-    return bool(entries * side * words**1.5 <= _SMALL_WORK)
+    return bool(
+        _work(matrix) <= _SMALL_WORK or (matrix.dtype == object and entries <= side * (side + _SPARE_ROWS))
+    )
+
+
+def _work(matrix: Block) -> float:
+    side = min(matrix.shape)
+    return float(prod(matrix.shape) * side * (1 + side * blocks.largest(matrix).bit_length() // 60) ** 1.5)
 
 
 def has_full_corner(matrix: Block) -> bool:
-    """Whether the first rows and columns of a thin dense matrix prove, modulo a prime, a full rank."""
+    """Whether the first rows and columns of a well filled matrix quickly prove a full rank."""
     side = min(matrix.shape)
-    if blocks.is_sparse(matrix) or not 0 < side <= 2 * _SMALL_SIDE:
+    if not 0 < side <= _MAX_CORNER or 8 * blocks.stored(matrix).size < prod(matrix.shape):
         return False
-    corner = matrix[: side + 2, : side + 2] % _CORNER_PRIME
-    return bool(nmod_mat(fmpz_mat(corner.tolist()), _CORNER_PRIME).rank() == side)
+    corner = blocks.dense(matrix[: side + 2, : side + 2])
+    if side <= _SMALL_SIDE or (corner.dtype == object and side <= 2 * _SMALL_SIDE):
+        return bool(nmod_mat(fmpz_mat((corner % _CORNER_PRIME).tolist()), _CORNER_PRIME).rank() == side)
+    # Floats propose an inverse. If the exact product has a dominant diagonal, it is not singular.
+    estimate = float_inverse(square := corner[:side, :side])
+    if estimate is None or not 0 < (top := np.abs(estimate).max()) < np.inf:
+        return False
+    room = 2**52 // (side * blocks.largest(square))
+    sizes = np.abs(blocks.multiply(square, (estimate * (room / top)).astype(np.int64)))
+    return bool((2 * sizes.diagonal() > sizes.sum(axis=1)).all())
 
 
 def small_hermite(matrix: Block) -> fmpz_mat:
@@ -84,7 +98,41 @@ def small_hermite(matrix: Block) -> fmpz_mat:
         form = _nonzero_rows(blocks.to_flint(matrix[: width + _SPARE_ROWS]).hnf())
         if form.is_square() and form.is_one():
             return form
-    return _nonzero_rows(blocks.to_flint(matrix).hnf())
+    return _run_small(lambda: _nonzero_rows(blocks.to_flint(matrix).hnf()), matrix)
+
+
+def wide_hermite(matrix: Block) -> fmpz_mat | None:
+    """The Hermite form of a few long rows from that of their first square, if that is not singular."""
+    height, width = matrix.shape
+    if not 0 < height <= _SMALL_SIDE or width <= 2 * height + 4 * _SPARE_ROWS:
+        return None
+    if not has_full_corner(square := blocks.dense(matrix[:, :height])) or not is_small(square):
+        return None
+    return with_columns(blocks.dense(matrix), np.arange(height), small_hermite(square))
+
+
+def _run_small(routine: Callable[[], fmpz_mat], matrix: Block) -> fmpz_mat:
+    """In a worker only if long entries make it slow. FLINT's own matrices cannot come back from one."""
+    if matrix.dtype != object or _work(matrix) <= 8 * _SMALL_WORK:
+        return routine()
+    return blocks.to_flint(guarded(lambda: blocks.from_flint(routine()), seconds=1e-9 * _work(matrix)))
+
+
+def with_columns(rows: Dense, columns: Indices, wanted: Block | fmpz_mat) -> fmpz_mat:
+    """The combinations of ``rows`` that are ``wanted`` in these columns. They must exist and be whole."""
+    wanted = blocks.from_flint(wanted)
+
+    def routine(square: fmpz_mat) -> tuple[Dense, int]:
+        inverse: Any = square.inv()
+        numerators, denominator = inverse.numer_denom()
+        return blocks.from_flint(blocks.to_flint(wanted) * numerators), int(denominator)
+
+    weights, denominator = _call(routine, rows[:, columns], passes=5)
+    common = gcd(denominator, blocks.content(weights))
+    form = blocks.to_flint(
+        blocks.product_plus(blocks.divide(weights, common), rows, np.zeros(rows.shape, int))
+    )
+    return form if denominator == common else form / (denominator // common)
 
 
 def _nonzero_rows(form: fmpz_mat) -> fmpz_mat:
@@ -103,10 +151,14 @@ def small_factors(matrix: Block) -> list[int]:
     FLINT's Smith form promises no bound on its entries, so it gets only a diagonal, which Hermite forms of
     the transposes reach (Kannan and Bachem's method).
     """
-    form = small_hermite(matrix if matrix.shape[0] >= matrix.shape[1] else blocks.transpose(matrix))
-    while not form.is_square() or not form.is_diagonal():
-        form = _nonzero_rows(form.transpose().hnf())
-    diagonal = form.snf()
+
+    def routine() -> fmpz_mat:
+        form = small_hermite(matrix if matrix.shape[0] >= matrix.shape[1] else blocks.transpose(matrix))
+        while not form.is_square() or not form.is_diagonal():
+            form = _nonzero_rows(form.transpose().hnf())
+        return form.snf()
+
+    diagonal = _run_small(routine, matrix)
     return [int(diagonal[i, i]) for i in range(diagonal.nrows())]
 
 

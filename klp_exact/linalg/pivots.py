@@ -238,7 +238,7 @@ def _substitute(matrix: Block, rows: Indices, columns: Indices, rival: int) -> P
     is_other = others[chosen.indices]
     is_earlier = ~is_other & (places < owners)
     values = (chosen.data * chosen.data[~is_other & ~is_earlier][owners]).astype(kind)
-    rest = np.zeros((len(rows), len(touched)), dtype=kind)
+    rest: Dense = np.zeros((len(rows), len(touched)), dtype=kind)
     rest[owners[is_other], places[is_other]] = values[is_other]
     starts = np.searchsorted(owners[is_earlier], np.arange(len(rows) + 1)).tolist()
     places, values = places[is_earlier], values[is_earlier, None]

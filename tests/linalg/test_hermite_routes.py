@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import gp, gp_matrix, gp_smith, needs_gp
 
 from klp_exact import linalg
-from klp_exact.linalg import blocks, modular, native
+from klp_exact.linalg import blocks, completion, modular, native
 from klp_exact.linalg.large_core import howell, large_smith
 from klp_exact.linalg.large_core.residues import FIRST_PRIME
 
@@ -76,6 +76,58 @@ def test_the_public_form_past_the_small_sizes(shape):
     matrix[-1] = matrix[0] + matrix[1] * (shape[0] != shape[1]) + matrix[-1] * (shape[0] == shape[1])
     assert not native.is_small(matrix)
     assert linalg.hermite_form(matrix).tolist() == flints(matrix)
+
+
+@pytest.mark.parametrize("floats", ["sound", "absent", "wrong"])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_other_columns_do_not_rest_on_floats(seed, floats, monkeypatch):
+    monkeypatch.setattr(completion, "_FEW_ROWS", 0)
+    monkeypatch.setattr(blocks, "_FLINT_ENTRIES", seed % 2 * 10**6)
+    if floats != "sound":
+        monkeypatch.setattr(native, "float_inverse", lambda A: None if floats == "absent" else A / 7)
+    if floats == "wrong" and seed % 3 == 0:
+        monkeypatch.setattr(np.linalg, "solve", lambda A, B: B)
+    random = np.random.default_rng(seed)
+    rows = random.integers(-99, 100, (18, 40)) * random.choice([1, 1, 1, 2, 6, 2**21 + 1], (18, 1))
+    # The first prime proposes the wrong pivot columns.
+    rows[:, 3] *= modular._PROFILE_PRIME
+    rows[:, 5] = 2 * rows[:, 4]
+    matrix = random.integers(-2, 3, (21, 18)) @ rows if seed % 4 == 0 else rows
+    assert through_smith(matrix, 3) == flints(matrix)
+
+
+@pytest.mark.parametrize("top", [9, 2**70])
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_few_long_rows(top, first):
+    matrix = np.random.default_rng(0).integers(-9, 10, (4, 90)).astype(object) * top + np.arange(90) % 7
+    matrix[:, 0] *= first
+    assert linalg.hermite_form(matrix).tolist() == flints(matrix)
+
+
+def test_a_thin_long_factor_is_multiplied_by_digits():
+    random = np.random.default_rng(0)
+    short = random.integers(-9, 10, (90, 80)) * (random.random((90, 80)) < 0.08)
+    long = random.integers(-99, 100, (80, 2)).astype(object) ** 21
+    for form in short, blocks.to_sparse(short):
+        assert blocks._digit_bits(form, long, 2)
+        assert np.array_equal(blocks.multiply(form, long), short @ long)
+        assert np.array_equal(blocks.multiply(long.T, blocks.transpose(form)), (short @ long).T)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_quick_proofs_of_a_rank_accept_nothing_less(seed):
+    random = np.random.default_rng(seed)
+    matrix = random.integers(-(10 ** (seed % 8)), 10 ** (seed % 8) + 1, (60, 60))
+    if seed < 8:
+        assert native.has_full_corner(matrix)
+        matrix[7] = 3 * matrix[8] - matrix[9]
+    else:
+        # Rows that add up to 0: directed or not, with weights of one sign or both, in one piece or several.
+        matrix = (matrix if seed % 2 else -np.abs(matrix)) * (random.random((60, 60)) < 0.03 * (seed - 7))
+        matrix[:30, 30:] *= seed % 3
+        matrix[30:, :30] *= seed % 4 // 2
+        matrix -= np.diag(matrix.sum(axis=1))
+    assert linalg.rank(matrix) == linalg.rank(blocks.to_sparse(matrix)) == fmpz_mat(matrix.tolist()).rank()
 
 
 def test_rows_that_add_up_to_zero():

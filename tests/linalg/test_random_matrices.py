@@ -161,7 +161,7 @@ def test_every_answer(seed):
     assert linalg.smith_form(given).invariant_factors == tuple(factors)
     assert linalg.hermite_form(given) == flint(H)
     if max(m, n) <= 30:
-        assert flint(modular_hermite(blocks.narrow(A), len(H), large_smith)) == flint(H)
+        assert blocks.to_flint(modular_hermite(blocks.narrow(A), len(H), large_smith)) == flint(H)
     full, U = linalg.hermite_form_with_transform(given)
     assert U * M == full == flint(np.vstack([H, table(m - r, n, int)])) and abs(U.det()) == 1
     D, U, V = linalg.smith_form_with_transforms(given)

@@ -103,7 +103,9 @@ def _row_operations(window: Dense, live: Indices, base: int, modulus: int) -> tu
     """The pivots' rows and columns, and the square that eliminates by them."""
     height, width = window.shape
     # An entry is reduced only when it is read, and gains less than the modulus squared with each pivot.
-    work = np.eye(height, width + height, width, dtype=blocks.narrowest_type((height + 1) * modulus**2))
+    work: Dense = np.eye(
+        height, width + height, width, dtype=blocks.narrowest_type((height + 1) * modulus**2)
+    )
     work[:, :width] = window if window.dtype == object else window.astype(np.int64)
     rows, columns = [], []
     # numpy would convert a Python int again at every step.

@@ -95,14 +95,6 @@ class Solver:
                 return blocks.narrow((numerators // common).reshape(right.shape)), denominator // common
         return _assembled(digits, prime), 1
 
-    def solve_whole(self, right: Dense, multiple: int) -> Dense:
-        """The X with square·X = multiple·right, which must be whole."""
-        if not self._can_lift(self.square, right, multiple):
-            numerators, denominator = native.solve_square(self.square, right)
-            return np.asarray(blocks.scale(numerators, multiple // denominator))
-        digits = list(self._digits(self.square, right, multiple, transposed=False))
-        return _assembled(digits, self._inverse[1].modulus)
-
     def solve_modulo(self, right: Dense) -> tuple[Dense, int]:
         """(Y, p) with square·Y ≡ right modulo the prime p."""
         inverse, ring = self._inverse

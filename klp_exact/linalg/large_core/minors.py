@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from math import lcm
+from math import gcd, lcm
 
 import numpy as np
 
@@ -81,16 +81,13 @@ def invariant_factors(core: Dense, minor: Minor, random: np.random.Generator) ->
     """
     rank, solver = len(minor.rows), minor.solver
     others = np.delete(core[minor.rows], minor.columns, axis=1)
-    is_sampled = others.shape[1] > _FEW
-    if is_sampled:
-        others = blocks.multiply(others, random.integers(-99, 100, (others.shape[1], 1)))
-    exponent = column_denominator = solver.solve(others)[1] if others.size else 1
-    if not is_sampled:
-        exponent = lcm(exponent, solver.solve(random.integers(-999, 1000, (rank, 1)))[1])
-    exponent = lcm(exponent, minor.row_denominator)
-    volume = determinant(solver.square, exponent)
+    # y/d is a character of that cokernel. Its order on the other columns divides their denominator, and is
+    # equal to it at a prime where d is all of the minor.
+    y, d = solver.solve(random.integers(-999, 1000, (rank, 1)), transposed=True)
+    column_denominator = d // gcd(d, *blocks.multiply(y.T, others)[0].tolist())
+    volume = determinant(solver.square, lcm(d, minor.row_denominator))
     multiple = volume // (column_denominator * minor.row_denominator)
-    cyclic = 1 if is_sampled or minor.is_sampled else coprime_part(multiple, volume // exponent)
+    cyclic = 1 if minor.is_sampled else coprime_part(multiple, volume // d)
     factors = factors_dividing(core, rank, multiple // cyclic)
     factors[-1] *= cyclic
     return factors

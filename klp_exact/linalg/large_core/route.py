@@ -1,15 +1,17 @@
 """Choose how to prove the rank and the primes of a core. Chance changes only the time."""
 
 from collections import Counter
+from math import gcd
 
 import numpy as np
 
-from klp_exact.linalg import blocks
+from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Block, Dense
 from klp_exact.linalg.large_core.elimination import (
     Echelon,
     all_factors,
     echelon_modulo_prime,
+    factors_dividing,
     rank_modulo_prime,
 )
 from klp_exact.linalg.large_core.identities import proven_multiple
@@ -18,6 +20,8 @@ from klp_exact.linalg.large_core.residues import FIRST_PRIME
 
 # A core of this size often has a low rank, which makes a minor the quicker proof. So the rank is tried first.
 _HUGE_ENTRIES = 10_000_000
+# Up to this side, two of FLINT's determinants take less time than one lifting.
+_FLINT_SIDE = 64
 
 
 def large_smith(core: Block, original: Block | None = None) -> dict[int, int]:
@@ -28,6 +32,15 @@ def large_smith(core: Block, original: Block | None = None) -> dict[int, int]:
     work, random = _wide(core), np.random.default_rng(0)
     if not work.size:
         return {}
+    if (
+        (side := len(work)) <= _FLINT_SIDE
+        and work.shape[1] > side + 1
+        and 10 * np.count_nonzero(work) > 9 * work.size
+    ):
+        # Each factor divides every largest minor, and two of those seldom have much in common.
+        common = gcd(native.determinant(work[:, :side]), native.determinant(work[:, -side:]))
+        if 0 < common < 2**20:
+            return dict(Counter(factors_dividing(work, side, common)))
     pivots = echelon_modulo_prime(work, FIRST_PRIME) if work.size > _HUGE_ENTRIES else None
     seconds = _minor_seconds(work, len(pivots.rows) if pivots else len(work))
     if original is not None and (multiple := proven_multiple(original, seconds, random)):

@@ -183,4 +183,3 @@ def test_lifting_is_exact_on_both_sides_of_what_floats_hold(bits, density):
     solver = lifting.Solver(square)
     numerators, denominator = solver.solve(right)
     assert (blocks.to_flint(numerators), denominator) == exact.numer_denom()
-    assert blocks.equal(solver.solve_whole(right, 7 * denominator), blocks.scale(numerators, 7))
