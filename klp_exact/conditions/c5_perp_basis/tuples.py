@@ -164,7 +164,7 @@ class _Terms:
         """
         random = self._random
         places, letters = self._points(self._random_tuples(2 * max(tries, _TOP_TRIES), 2 * order))
-        of_orbits = random.integers(2**20, size=self._degree)[self._orbits_beyond(2 * order)]
+        of_orbits = np.take(random.integers(2**20, size=self._degree), self._orbits_beyond(2 * order))
         weights: Dense = np.asarray(self._cubes[order] @ of_orbits)
         hashes = weights[places] @ self._values
         # Terms with hashes of one size are alike, and rare kinds are chosen as often as common ones.
