@@ -5,9 +5,9 @@ outside the span of those that are already shorter. The lower end rises with a p
 a function outside V that is near to V, or an exhaustive search. No one strategy wins on every family, so
 they take turns, cheap ones first, and try twice as hard in each round.
 
-From above, cubes win on designs and arrays, orbit sums and circuits on subspaces and permutations, and
-LLL and circuits where there is no group. From below, dual bounds win with a group or on sparse rows,
-enumeration at a small rank, and collisions otherwise.
+From above, cubes win on designs and arrays, orbit sums and circuits on subspaces and permutations, the beam
+on groups of matrices, and LLL and circuits where there is no group. From below, dual bounds win with a group
+or on sparse rows, enumeration at a small rank, and collisions otherwise.
 
 The shares and limits below only steer the search, and no bound depends on them. They were set by trial on
 the instances of `benchmarks/recorded.py`, which shows whether a change to them widens an interval.
@@ -18,7 +18,7 @@ from itertools import count
 from typing import TypeAlias
 
 from klp_exact.conditions.c5_perp_basis.lower import try_collisions, try_dual_bounds
-from klp_exact.conditions.c5_perp_basis.upper import GroupSearch, first_basis, offer_round
+from klp_exact.conditions.c5_perp_basis.upper import GroupSearch, first_basis, offer_beam, offer_round
 from klp_exact.conditions.minima import MinimumSearch
 from klp_exact.conditions.space import Space
 from klp_exact.linalg import blocks
@@ -113,6 +113,7 @@ class _Strategies:
     def _round(self) -> list[_Turn]:
         return [
             (self.orbit_sums, 0.5),
+            (self.beam, 0.5),
             (self.translates, 0.6),
             (self.circuits, 0.7 if self.effort == 1 else 0.3),
             (self.few_collisions, 0.2),
@@ -146,6 +147,11 @@ class _Strategies:
     def orbit_sums(self) -> None:
         if self.group:
             self.group.offer_sums(self.best, 40 * min(self.effort, 16), self.budget)
+
+    def beam(self) -> None:
+        is_wide = self.best.upper > 2 * self.search.lower
+        if self.group and is_wide and self.effort == 1:
+            offer_beam(self.space, self.best, self.budget)
 
     def translates(self) -> None:
         # Vectors of nearly full rank modulo 2 often have full rank, and span a lattice of even index.

@@ -1,14 +1,12 @@
 """An upper end of c3 from many translates of a few short relations, where the rows can be listed.
 
-A beam search adds and subtracts rows, and keeps the shortest sums, until some are 0. If many symmetries fix a
-point, it looks in a window, and `averaging` proves that the translates of its relations span V⊥.
+A beam search finds the relations. If many symmetries fix a point, it looks only in a window, and `averaging`
+proves that their translates span V⊥.
 
 Otherwise we peel. A translate with a single point that is not yet *known* writes it in known points, and it
 becomes known. When there is no such translate, a point is declared known, and stays unreduced. Few do, and
 `quotient` proves that the translates leave only dim V of them independent.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -19,28 +17,26 @@ from klp_exact.conditions.orbits.rows import paid_orbit
 from klp_exact.families.orbits.action import Action
 from klp_exact.groups.elements import random_elements
 from klp_exact.groups.rows import ListedOrbit, rows_at
-from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
+from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, congruent, short_relations
 from klp_exact.search.budget import Budget
 
-_MAX_ROWS, _MAX_ENTRIES, _MAX_ENTRY = 2_000_000, 25_000_000, 100
+_MAX_ROWS, _MAX_ENTRIES = 2_000_000, 25_000_000
 #: Peeling, and a beam search on all the rows, reach only this far.
 _MAX_PEELED_ROWS, _MAX_PEELED_ENTRIES = 100_000, 1_500_000
 #: A window has this many rows, or so many for each of its labels if that is more.
 _WINDOW_ROWS, _ROWS_A_LABEL = 2000, 4
-_MAX_NORM, _MAX_SURPLUS, _COPIES = 32, 3000, 300
-#: The beam holds about this many products of a sum with a row, and each sum has this many successors.
-_BEAM_PRODUCTS, _SUCCESSORS = 1_500_000, 12
+_MAX_SURPLUS = 3000
 _TRANSLATE_ENTRIES, _MAX_TRANSLATES_A_POINT = 2_500_000, 60
 
 
 def bound_by_peeling(action: Action, rank: int, below: float, budget: Budget) -> int | None:
     """A proven upper end that is less than ``below``. ``rank`` must be the exact rank of the rows."""
-    if max(map(abs, action.row.values())) > _MAX_ENTRY:
+    if max(map(abs, action.row.values())) > MAX_ENTRY:
         return None
     if (listed := paid_orbit(action, min(_MAX_ROWS, _MAX_ENTRIES // len(action.row)), budget)) is None:
         return None
-    averaging, most = Averaging(listed, action.generators, budget), int(min(below - 1, _MAX_NORM))
+    averaging, most = Averaging(listed, action.generators, budget), int(min(below - 1, MAX_NORM))
     if len(averaging.members) <= MAX_ORBITS:
         return _by_averaging(listed, averaging, most, budget)
     if len(listed.columns) <= _MAX_PEELED_ROWS and listed.columns.size <= _MAX_PEELED_ENTRIES:
@@ -51,11 +47,11 @@ def bound_by_peeling(action: Action, rank: int, below: float, budget: Budget) ->
 def _by_averaging(listed: ListedOrbit, averaging: Averaging, most: int, budget: Budget) -> int | None:
     window, relations = _window(listed, budget), list[tuple[Dense, Dense]]()
     rows, random = rows_at(listed.columns[window], listed.entries, listed.width), np.random.default_rng(0)
-    for points, signs in _short_relations(rows, most, random, budget):
+    for points, signs in short_relations(rows, most, random, budget):
         relations += zip(window[points], signs, strict=True)
         with budget.share(0.05):
             relations.extend(
-                (window[copy], same) for copy, same in _congruent(rows, points, signs, random, budget)
+                (window[copy], same) for copy, same in congruent(rows, points, signs, random, budget)
             )
         if averaging.translates_span(*_padded(relations)):
             return int(points.shape[1])
@@ -84,84 +80,14 @@ def _window(listed: ListedOrbit, budget: Budget) -> Indices:
 def _by_peeling(listed: ListedOrbit, generators: Dense, rank: int, most: int, budget: Budget) -> int | None:
     relations: list[tuple[Dense, Dense]] = []
     random = np.random.default_rng(0)
-    for points, signs in _short_relations(listed.rows, most, random, budget):
+    for points, signs in short_relations(listed.rows, most, random, budget):
         relations += zip(points, signs, strict=True)
         with budget.share(0.15):
-            relations.extend(_congruent(listed.rows, points, signs, random, budget))
+            relations.extend(congruent(listed.rows, points, signs, random, budget))
         rules = _rules(_translates(*_padded(relations), listed, budget), rank + _MAX_SURPLUS, budget)
         if rules is not None and translates_span(rules, generators, listed.symmetries, rank, budget):
             return int(points.shape[1])
     return None
-
-
-def _short_relations(
-    rows: Block, most: int, random: np.random.Generator, budget: Budget
-) -> Iterator[tuple[Dense, Dense]]:
-    """For each norm at which some are found, relations as lists of points and lists of their signs."""
-    size = rows.shape[0]
-    width, floats = int(np.clip(_BEAM_PRODUCTS // size, 30, 400)), rows.astype(np.float32)
-    points, signs, sums = (
-        np.zeros((1, 1), dtype=np.intp),
-        np.ones((1, 1), dtype=np.int64),
-        blocks.dense(rows[:1]),
-    )
-    by_column = sparse.csr_array(rows.T)
-    for _ in range(1, most):
-        budget.spend(500 + len(sums) * (60 + size / 150 + rows.nnz / 3000))
-        products = np.ascontiguousarray((floats @ sums.T.astype(np.float32)).T)
-        # Sums in one orbit have the same products with the rows, in another order.
-        squares = products * products
-        moments = np.column_stack(
-            [(squares * a).sum(axis=1, dtype=float) for a in (squares, np.abs(products))]
-        )
-        kinds = np.unique(np.column_stack([(sums**2).sum(axis=1), moments]), axis=0, return_index=True)[1]
-        steps = []
-        for i in [*kinds, *random.permutation(np.delete(np.arange(len(sums)), kinds))][:width]:
-            # Some row must cancel this entry.
-            column = random.choice(np.flatnonzero(sums[i]))
-            part = slice(*by_column.indptr[column : column + 2])
-            others, sign = by_column.indices[part], -np.sign(by_column.data[part] * sums[i, column])
-            undoes = np.isin(others * 2 + (sign < 0), points[i] * 2 + (signs[i] > 0))
-            others, sign = others[~undoes], sign[~undoes]
-            norms = sums[i] @ sums[i] + 2 * sign * products[i, others] + random.random(len(others))
-            order = np.argsort(norms)
-            # Equal norms are often one orbit, which must not crowd out the rest.
-            whole = np.floor(norms[order])
-            order = order[np.arange(len(order)) - np.searchsorted(whole, whole) < _SUCCESSORS // 2]
-            steps += [(norms[k], i, others[k], sign[k]) for k in order[:_SUCCESSORS]]
-        if not steps:
-            return
-        _, parents, others, sign = map(np.array, zip(*sorted(steps)[: 3 * width], strict=True))
-        points, signs = np.column_stack([points[parents], others]), np.column_stack([signs[parents], sign])
-        sums = sums[parents] + sign[:, None] * blocks.dense(rows[others])
-        is_open = sums.any(axis=1)
-        if not is_open.all():
-            yield points[~is_open], signs[~is_open]
-        if not is_open.any():
-            return
-        points, signs, sums = points[is_open], signs[is_open], sums[is_open]
-
-
-def _congruent(
-    rows: Block, points: Dense, signs: Dense, random: np.random.Generator, budget: Budget
-) -> Iterator[tuple[Dense, Dense]]:
-    """Other points with the same inner products, which must satisfy the same relation.
-
-    They make up for the symmetries that the given group lacks.
-    """
-    for i in random.integers(len(points), size=_COPIES).tolist():
-        own = blocks.dense(rows[points[i]])
-        wanted, copy = own @ own.T, [0]
-        options = [np.arange(rows.shape[0])] * len(own)
-        for k in range(1, len(own)):
-            budget.spend(150 + rows.nnz / 1000)
-            products = rows @ blocks.dense(rows[copy[-1:]])[0]
-            options[k:] = [xs[products[xs] == wanted[k - 1, j]] for j, xs in enumerate(options[k:], k)]
-            if not all(map(len, options)):
-                break
-            copy.append(int(random.choice(options[k])))
-        else:
-            yield np.array(copy), signs[i]
 
 
 def _padded(relations: list[tuple[Dense, Dense]]) -> tuple[Dense, Dense]:
