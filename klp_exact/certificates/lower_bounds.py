@@ -44,6 +44,8 @@ def claim_bounds(draft: Draft, family: Family, name: str, lower: int, upper: int
         draft.notes.append(f"{name} is certified {within}: {why}.")
     elif lower < upper:
         draft.notes.append(f"{name} is known {within}; a larger budget may narrow it.")
+        if name == "c3" and upper > 2 * lower and draft.evidence["kind"] == "orbit":
+            draft.notes.append("`klp analyze` may narrow c3 further, by proofs that a checker cannot repeat.")
 
 
 def _narrowed(lower: int, upper: int, found: Bounds) -> tuple[int, int]:

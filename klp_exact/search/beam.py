@@ -88,3 +88,21 @@ def congruent(
             copy.append(int(random.choice(options[k])))
         else:
             yield np.array(copy), signs[i]
+
+
+def padded(relations: list[tuple[Dense, Dense]]) -> tuple[Dense, Dense]:
+    """A table of the points and one of the signs. The last relation is the longest."""
+    length = len(relations[-1][0])
+    points, signs = (
+        np.array([np.pad(a, (0, length - len(a))) for a in each]) for each in zip(*relations, strict=True)
+    )
+    return points, signs
+
+
+def as_vectors(points: Dense, signs: Dense, size: int) -> Block:
+    """A row for each relation, with an entry for each of the ``size`` points."""
+    starts = np.arange(len(points) + 1) * points.shape[1]
+    vectors = sparse.csr_array((signs.ravel(), points.ravel(), starts), (len(points), size))
+    vectors.sum_duplicates()
+    vectors.eliminate_zeros()
+    return vectors

@@ -18,7 +18,7 @@ from klp_exact.families.orbits.action import Action
 from klp_exact.groups.elements import random_elements
 from klp_exact.groups.rows import ListedOrbit, rows_at
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, congruent, short_relations
+from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, as_vectors, congruent, padded, short_relations
 from klp_exact.search.budget import Budget
 
 _MAX_ROWS, _MAX_ENTRIES = 2_000_000, 25_000_000
@@ -53,7 +53,7 @@ def _by_averaging(listed: ListedOrbit, averaging: Averaging, most: int, budget: 
             relations.extend(
                 (window[copy], same) for copy, same in congruent(rows, points, signs, random, budget)
             )
-        if averaging.translates_span(*_padded(relations)):
+        if averaging.translates_span(*padded(relations)):
             return int(points.shape[1])
     return None
 
@@ -84,19 +84,10 @@ def _by_peeling(listed: ListedOrbit, generators: Dense, rank: int, most: int, bu
         relations += zip(points, signs, strict=True)
         with budget.share(0.15):
             relations.extend(congruent(listed.rows, points, signs, random, budget))
-        rules = _rules(_translates(*_padded(relations), listed, budget), rank + _MAX_SURPLUS, budget)
+        rules = _rules(_translates(*padded(relations), listed, budget), rank + _MAX_SURPLUS, budget)
         if rules is not None and translates_span(rules, generators, listed.symmetries, rank, budget):
             return int(points.shape[1])
     return None
-
-
-def _padded(relations: list[tuple[Dense, Dense]]) -> tuple[Dense, Dense]:
-    """A table of the points and one of the signs. The last relation is the longest."""
-    length = len(relations[-1][0])
-    points, signs = (
-        np.array([np.pad(a, (0, length - len(a))) for a in each]) for each in zip(*relations, strict=True)
-    )
-    return points, signs
 
 
 def _translates(points: Dense, signs: Dense, listed: ListedOrbit, budget: Budget) -> Block:
@@ -108,11 +99,7 @@ def _translates(points: Dense, signs: Dense, listed: ListedOrbit, budget: Budget
     while len(points) < count:
         points = np.vstack([points, next(elements)[points]])[:count]
         signs = np.vstack([signs, signs])[:count]
-    arrays = (signs.ravel(), points.ravel(), np.arange(len(points) + 1) * length)
-    translates = sparse.csr_array(arrays, (len(points), size))
-    translates.sum_duplicates()
-    translates.eliminate_zeros()
-    return translates
+    return as_vectors(points, signs, size)
 
 
 def _rules(translates: Block, most_unreduced: int, budget: Budget) -> Block | None:

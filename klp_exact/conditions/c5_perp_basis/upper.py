@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from klp_exact.conditions.minima import inverse_cost, largest_minor
 from klp_exact.conditions.space import Space
@@ -12,7 +11,7 @@ from klp_exact.groups.elements import random_elements
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.large_core.elimination import echelon_modulo_prime
-from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, congruent, short_relations
+from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, as_vectors, congruent, padded, short_relations
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements
 from klp_exact.search.moves import circuits, similar_rows_together, window_relations
@@ -161,7 +160,7 @@ class GroupSearch:
 
 
 def offer_beam(space: Space, best: ShortBasis, budget: Budget) -> None:
-    """Offer the relations through point 0, shortest first. The symmetries carry them to the other points."""
+    """Offer the shortest relations through point 0. The symmetries carry them to the other points."""
     if not blocks.largest(space.matrix[:1]) or blocks.largest(space.matrix) > MAX_ENTRY:
         return
     rows, random = blocks.to_sparse(space.matrix), np.random.default_rng(0)
@@ -169,10 +168,6 @@ def offer_beam(space: Space, best: ShortBasis, budget: Budget) -> None:
         found = list(zip(points, signs, strict=True))
         with budget.share(0.15):
             found.extend(congruent(rows, points, signs, random, budget))
-        ends, entries = (np.array(each) for each in zip(*found, strict=True))
-        owners = np.repeat(np.arange(len(found)), points.shape[1])
-        vectors = sparse.csr_array((entries.ravel(), (owners, ends.ravel())), (len(found), space.size))
-        vectors.eliminate_zeros()
-        best.offer(blocks.sparse_rows(vectors), budget)
+        best.offer(blocks.sparse_rows(as_vectors(*padded(found), space.size)), budget)
         if best.upper <= points.shape[1] + 2:
             return

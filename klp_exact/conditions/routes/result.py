@@ -13,6 +13,7 @@ from klp_exact.conditions.results import Condition, Constant, Decoders, smith_js
 from klp_exact.conditions.threshold import threshold
 from klp_exact.families import Family
 from klp_exact.families.base import is_built_in
+from klp_exact.families.orbits.action import has_action
 
 CONDITION_NAMES = {
     "C1": "constants",
@@ -262,6 +263,9 @@ class Analysis(Report):
         if not all(constant.exact for constant in self._constants().values()):
             advice = "" if self.method == "structured" else "; a larger budget may narrow it"
             notes.append(f"[a, b] is a proven interval{advice}.")
+        is_wide = "c3" in least and least["c3"].upper > 2 * least["c3"].lower
+        if is_wide and self.method == "generic" and has_action(self.family):
+            notes.append("--method orbit has other proofs for c3, and may give a smaller upper end.")
         if "c1" in least and not self.c1.exact:
             notes.append("c1 is a multiple of its lower end, and divides its upper end.")
         if self.why_no_c4:

@@ -14,10 +14,15 @@ from klp_exact.conditions.c5_perp_basis.differences import bound_by_differences
 from klp_exact.conditions.c5_perp_basis.on_orbit import c3_on_orbit
 from klp_exact.conditions.c5_perp_basis.translates import Translates
 from klp_exact.conditions.c5_perp_basis.tuples import bound_on_tuples
+from klp_exact.conditions.c5_perp_basis.upper import first_basis, offer_beam
 from klp_exact.conditions.orbits.rows import whole_orbit
 from klp_exact.conditions.orbits.spinning import spin
+from klp_exact.conditions.space import Space
 from klp_exact.families.orbits.action import action_of
+from klp_exact.linalg import blocks
 from klp_exact.search.budget import Budget
+from klp_exact.search.short_basis import ShortBasis
+from klp_exact.search.vectors import Norm
 
 
 def symmetric_group(n):
@@ -193,3 +198,21 @@ def test_the_bound_on_tuples_does_not_grow(n):
 )
 def test_tuples_prove_nothing_without_their_hypotheses(family):
     assert on_tuples(family) is None
+
+
+def test_the_beam_gives_the_generic_route_a_short_basis():
+    matrix = whole_orbit(action_of(family := flats(2, 5, 2)))
+    space, budget = Space(matrix.rows), Budget(60)
+    best = ShortBasis(*first_basis(space, budget)[:2], space.size, Norm.SUM, matrix.symmetries)
+    assert best.upper > 8
+    offer_beam(space, best, budget)
+    basis = blocks.from_sparse_rows(best.basis, space.size).toarray()
+    assert np.abs(basis).sum(axis=1).max() == best.upper <= 8
+    assert not (basis @ matrix.rows).any()
+    assert fmpz_mat(basis.tolist()).rank() == family.size - family.function_count
+
+
+def test_a_wide_interval_from_the_matrix_points_to_the_orbit_route():
+    family = orbit({0: 3, 1: -1, 2: 2, 3: 2}, symmetric_group(9))
+    assert "--method orbit" in repr(analyze(family, budget=0, only="c3"))
+    assert "--method orbit" not in repr(analyze(cycles(6), budget=1, only="c3"))
