@@ -9,6 +9,7 @@ pivots k. Cutting each T[k, k]·X[k] into digits V turns that sum into Q·V, whe
 Floats propose the short rest S = H − Q·V, and the equation C·S = M − (C·Q)·V decides.
 """
 
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,10 @@ from klp_exact.linalg import blocks, native
 from klp_exact.linalg.blocks import Dense, Indices
 from klp_exact.linalg.large_core.lifting import Solver
 
-_LONG_PIVOT = 2**20
+_LONG_PIVOT, _LONG_ENTRY = 2**20, 2**30
 # So few columns are lifted one by one, and so few rows are multiplied by the whole of T·A⁻¹.
 _FEW_COLUMNS, _FEW_ROWS = 8, 32
+_FRACTION_BITS = 52
 _STRIP_ENTRIES = 2_000_000
 
 
@@ -30,13 +32,18 @@ def completed(triangle: Dense, rows: Dense, columns: Indices, solver: Solver) ->
     rank, width = rows.shape
     others = np.delete(np.arange(width), columns)
     form: Dense | fmpz_mat
-    if width >= 2 * rank and (rank <= _FEW_ROWS or rows.dtype == object):
+    if width >= 2 * rank and (rank <= _FEW_ROWS or blocks.largest(rows) > _LONG_ENTRY):
         form = native.with_columns(rows, columns, triangle)
     elif len(others) > _FEW_COLUMNS and (weights := _weights(triangle, solver.square)) is not None:
         form = blocks.product_plus(*_split(triangle, rows, columns, solver, weights))
     else:
         numerators, denominator = solver.solve(rows[:, others])
-        rest = blocks.divide(blocks.multiply(blocks.compact(triangle), numerators), denominator)
+        # Only where a pivot is above 1 does T differ from the identity.
+        wide = np.flatnonzero(triangle.diagonal() > 1)
+        lack = blocks.compact(blocks.subtract(blocks.identity(rank)[:, wide], triangle[:, wide]))
+        rest = blocks.divide(
+            blocks.subtract(numerators, blocks.multiply(lack, numerators[wide])), denominator
+        )
         form = blocks.stack([triangle, rest], axis=1).take(np.argsort(np.append(columns, others)), axis=1)
     firsts = np.searchsorted(columns, others).tolist()
     below = ((i, j) for j, first in zip(others.tolist(), firsts, strict=True) for i in range(first, rank))
@@ -65,9 +72,9 @@ def _split(triangle: Dense, rows: Dense, columns: Indices, solver: Solver, weigh
     unknown = np.delete(np.arange(rows.shape[1]), columns[~is_long])
     # Digits of this length keep C·S within floats.
     bits = min(26, max(12, 47 - (len(rows) * blocks.largest(weights)).bit_length()))
-    thin, fractions, digits = _long_part(triangle, rows, is_long, solver, bits)
+    thin, fractions, moved, digits = _long_part(triangle, rows, is_long, solver, weights, bits)
     used = digits.any(axis=1)
-    moved = blocks.multiply(weights, thin[:, used])
+    moved = blocks.narrow(moved[:, used])
     kept = blocks.narrow(triangle * ~is_long)
     inverse = native.float_inverse(solver.square)
     estimate = np.zeros(kept.shape) if inverse is None else blocks.compact(kept) @ inverse
@@ -88,25 +95,33 @@ def _split(triangle: Dense, rows: Dense, columns: Indices, solver: Solver, weigh
     return thin[:, ::2], digits[::2] + (digits[1::2] << bits), short
 
 
-def _long_part(triangle: Dense, given: Dense, is_long: Dense, solver: Solver, bits: int) -> tuple[Any, ...]:
-    """Q, the fractions that were rounded off it, and V, with an even number of digits for each pivot."""
+def _long_part(
+    triangle: Dense, rows: Dense, is_long: Dense, solver: Solver, weights: Dense, bits: int
+) -> tuple[Dense, Dense, Dense, Dense]:
+    """Q, the fractions that were rounded off it, C·Q and V. Each pivot has an even number of digits."""
     size, long = len(triangle), np.flatnonzero(is_long)
-    thin, fractions, digits = (
-        [np.zeros((size, 0), np.int64)],
-        [np.zeros((size, 0))],
-        [given[:0].astype(np.int64)],
+    scaled, moved, digits = (
+        [np.zeros((size, 0), object)],
+        [np.zeros((size, 0), object)],
+        [rows[:0].astype(np.int64)],
     )
     if len(long):
         inverse, denominator = solver.solve(blocks.dense(blocks.identity(size)[:, long]), transposed=True)
-        for k, row in zip(long, blocks.multiply(inverse.T, given).astype(object), strict=True):
+        for k, row in zip(long, blocks.multiply(inverse.T, rows).astype(object), strict=True):
             pivot = int(triangle[k, k])
             row = row * pivot // denominator
             count = 2 + blocks.largest(row).bit_length() // (2 * bits) * 2
             digits.append(blocks.digits(row, bits, count))
-            shifted = triangle[:, [k]].astype(object) << bits * np.arange(count).astype(object)
-            thin.append(shifted // pivot)
-            fractions.append(((shifted - thin[-1] * pivot) / pivot).astype(np.float64))
-    return blocks.narrow(np.hstack(thin)), np.hstack(fractions), np.vstack(digits)
+            last = (triangle[:, [k]].astype(object) << bits * (count - 1) + _FRACTION_BITS) // pivot
+            scaled.append(last >> bits * np.arange(count)[::-1].astype(object))
+            # Each column of Q is the one before it and one more digit, so C multiplies only the digits.
+            steps = scaled[-1] >> _FRACTION_BITS
+            steps[:, 1:] -= steps[:, :-1] << bits
+            products = blocks.multiply(weights, steps).astype(object).T
+            moved.append(np.array(list(accumulate(products, lambda high, low: (high << bits) + low))).T)
+    whole = np.hstack(scaled)
+    fractions = (whole & (2**_FRACTION_BITS - 1)).astype(np.float64) / 2**_FRACTION_BITS
+    return blocks.narrow(whole >> _FRACTION_BITS), fractions, np.hstack(moved), np.vstack(digits)
 
 
 def _rounded(floats: Dense) -> Dense:

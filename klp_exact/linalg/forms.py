@@ -168,7 +168,7 @@ def _hermite(block: Block, reduction: Reduction) -> Block | fmpz_mat:
     units = [stage for stage in reduction.stages if stage.scale == 1]
     count = sum(len(stage.pivots.rows) for stage in units)
     if not reduction.has_core or 4 * count < 3 * width:
-        if reduction.side > _MODULAR_SIDE:
+        if reduction.side > _MODULAR_SIDE or 8 * reduction.side > reduction.rank > _MODULAR_SIDE:
             return modular_hermite(block, reduction.rank, _smith)
         if native.is_small(basis := reduction.basis()):
             return unconverted_hermite(basis)

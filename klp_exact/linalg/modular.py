@@ -190,7 +190,10 @@ def preimage_hermite(images: Dense, lattice: Dense, hermite: Callable[[Dense], D
         work = np.hstack([images[head].astype(object), np.zeros((len(head), len(tail)), dtype=object)])
         reduce_by_form(work, form)
         unreached = head[blocks.row_counts(work[:, :width]) > 0]
-    relations = form[leading_columns(form) >= width, width:]
+        relations = form[leading_columns(form) >= width, width:]
+        if len(unreached):
+            leading = leading_columns(relations)
+            tail = np.delete(tail, leading[relations[np.arange(len(leading)), leading] == 1])
     rows = blocks.spread_columns(blocks.stack([work[:, width:], relations]), tail, size)
     rows[np.arange(len(head)), head] = 1
     return np.asarray(rows[np.argsort(np.append(head, tail[leading_columns(relations)]))])

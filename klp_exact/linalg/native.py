@@ -120,19 +120,16 @@ def _run_small(routine: Callable[[], fmpz_mat], matrix: Block) -> fmpz_mat:
 
 def with_columns(rows: Dense, columns: Indices, wanted: Block | fmpz_mat) -> fmpz_mat:
     """The combinations of ``rows`` that are ``wanted`` in these columns. They must exist and be whole."""
-    wanted = blocks.from_flint(wanted)
+    turned = blocks.transpose(blocks.from_flint(wanted))
 
     def routine(square: fmpz_mat) -> tuple[Dense, int]:
-        inverse: Any = square.inv()
-        numerators, denominator = inverse.numer_denom()
-        return blocks.from_flint(blocks.to_flint(wanted) * numerators), int(denominator)
+        solution: Any = square.transpose().solve(blocks.to_flint(turned))
+        numerators, denominator = solution.numer_denom()
+        return blocks.from_flint(numerators.transpose()), int(denominator)
 
     weights, denominator = _call(routine, rows[:, columns], passes=5)
-    common = gcd(denominator, blocks.content(weights))
-    form = blocks.to_flint(
-        blocks.product_plus(blocks.divide(weights, common), rows, np.zeros(rows.shape, int))
-    )
-    return form if denominator == common else form / (denominator // common)
+    form = blocks.to_flint(blocks.product_plus(weights, rows, np.zeros(rows.shape, dtype=np.int64)))
+    return form if denominator == 1 else form / denominator
 
 
 def _nonzero_rows(form: fmpz_mat) -> fmpz_mat:
