@@ -164,6 +164,7 @@ def orbit_of_set(
         for move, is_moved in zip(moves, moved, strict=True):
             spend(30 + level.size / 60)
             images = move[level[is_moved[columns].any(axis=0)]]
+            spend(images.size / 20)  # mostly for sorting them among the others
             images.sort(axis=1)
             found.append(_keys(images, degree))
             if (waiting := waiting + images.size) > _IMAGES_AT_ONCE:

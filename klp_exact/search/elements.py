@@ -33,6 +33,7 @@ class SmallElements:
         self.degree = len(generators[0])
         self._random = np.random.default_rng(0)
         self.elements: list[Element] = []
+        self._first_class: Dense | None = None
         classes: list[int] = []
         seen: set[int] = set()
         room = min(_MAX_ELEMENTS, _MAX_ENTRIES // self.degree)
@@ -68,9 +69,11 @@ class SmallElements:
 
     def first_class(self, budget: Budget) -> Dense | None:
         """The images of all the smallest elements, which may be more than are kept. None if too many."""
-        most = min(_MAX_CLASS, _MAX_CLASS_ENTRIES // self.degree)
-        found = self._conjugates(self.elements[0], most, budget) if self.elements else []
-        return np.array([g.images for g in found], dtype=np.int32) if 0 < len(found) < most else None
+        if self._first_class is None:
+            most = min(_MAX_CLASS, _MAX_CLASS_ENTRIES // self.degree)
+            found = self._conjugates(self.elements[0], most, budget) if self.elements else []
+            self._first_class = np.array([g.images for g in found if len(found) < most], dtype=np.int32)
+        return self._first_class if len(self._first_class) else None
 
     def closed(self, marked: Dense) -> Dense:
         """For each row of marks, their double centraliser: roughly the subgroup that they generate."""

@@ -22,6 +22,7 @@ from scipy import sparse
 
 from klp_exact.conditions.c5_perp_basis.quotient import PRIME
 from klp_exact.conditions.orbits.spinning import Closure
+from klp_exact.groups.elements import order_of
 from klp_exact.groups.orbits import orbit_labels
 from klp_exact.groups.rows import rows_at
 from klp_exact.linalg import blocks
@@ -31,6 +32,7 @@ from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements, has_same_orbit
 
 _MAX_TUPLES, _MAX_ENTRY, _MAX_TERMS = 10_000, 2**16, 6
+_SAMPLE = 30
 #: A round at the top order tries one sum for each tuple, and at least this many.
 _TOP_TRIES = 1000
 #: For each letter: the sums that are tried in a round below the top order, and the steps that each may take.
@@ -40,9 +42,9 @@ _TRIES, _STEPS = 3, 2
 def bound_on_tuples(closure: Closure, small: SmallElements, below: float, budget: Budget) -> int | None:
     """A proven upper end that is less than ``below``, if the smallest elements are all the transpositions."""
     action = closure.action
-    if max(map(abs, action.row.values())) > _MAX_ENTRY or (moves := small.first_class(budget)) is None:
+    if max(map(abs, action.row.values())) > _MAX_ENTRY or not _look_like_transpositions(small):
         return None
-    if (swaps := _transpositions(moves, budget)) is None:
+    if (moves := small.first_class(budget)) is None or (swaps := _transpositions(moves, budget)) is None:
         return None
     n, cubes = len(swaps), _cubes(swaps)
     t = len(cubes) - 2
@@ -76,6 +78,11 @@ def _kinds_by_norm(t: int) -> dict[int, list[tuple[int, int]]]:
         for count in range(1 if order == t else 2, _MAX_TERMS + 1):
             kinds[max(count * 2**order, 2 ** (t + 1))].append((order, count))
     return dict(sorted(kinds.items()))
+
+
+def _look_like_transpositions(small: SmallElements) -> bool:
+    """A quick test, before their class is listed: two transpositions have a product of order 1, 2 or 3."""
+    return all(order_of(small.images[0][g]) <= 3 for g in small.images[:: len(small.images) // _SAMPLE + 1])
 
 
 def _transpositions(moves: Dense, budget: Budget) -> Dense | None:
