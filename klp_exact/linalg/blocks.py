@@ -247,7 +247,7 @@ def _digit_bits(short: Block, long: Block, thickness: int) -> int:
     """The digits into which to cut a thin long factor, or 0 if converting the other for FLINT is quicker."""
     bits = 0 if short.dtype == object else 52 - (max(short.shape) * largest(short)).bit_length()
     count = 1 + largest(long).bit_length() // max(1, bits)
-    return bits if bits >= 8 and 2 * count * thickness * sum(short.shape) < np.prod(short.shape) else 0
+    return bits if bits >= 8 and count * thickness * sum(short.shape) < np.prod(short.shape) else 0
 
 
 def _multiply_by_digits(short: Block, long: Block, bits: int) -> Block:

@@ -318,7 +318,10 @@ def eliminated_pivots(matrix: Block, live: int) -> Pivots:
     unused = np.ones(len(rows), dtype=bool)
     limit = min(SMALL, _GROWTH * blocks.largest(work))
     work = work.astype(blocks.narrowest_type(limit * (limit + 1)), copy=False)
-    counter = np.min_scalar_type(len(rows))
+    counter, total = (
+        np.min_scalar_type(len(rows)),
+        np.result_type(work, blocks.narrowest_type(limit * allowed)),
+    )
     chosen: list[int] = []
     columns: list[int] = []
     while len(rows) and weights[i := int(weights.argmin())] < blocks.WORD:
@@ -328,7 +331,7 @@ def eliminated_pivots(matrix: Block, live: int) -> Pivots:
             continue
         # Gathering an entry costs as much as reading ten in order.
         is_few = 10 * len(units) < len(touched)
-        counts = (work.take(units, axis=1) if is_few else work).astype(bool).view(np.uint8).sum(0, counter)
+        counts = ((work.take(units, axis=1) if is_few else work) != 0).view(np.uint8).sum(0, counter)
         j = int(units[(counts if is_few else counts[units]).argmin()])
         pivot = work[i] * work[i, j]
         work[i] = 0
@@ -343,7 +346,7 @@ def eliminated_pivots(matrix: Block, live: int) -> Pivots:
         np.abs(updated, out=updated)
         if updated.max(initial=0) > limit:
             break
-        sums = updated[:, :allowed].sum(axis=1)
+        sums = np.einsum("ij->i", updated[:, :allowed], dtype=total).astype(np.int64)
         weights[changed] = np.where(unused[changed] & (sums > 0), sums, blocks.WORD)
     others = np.delete(np.arange(len(touched)), columns)
     return _pivots(rows[chosen], touched[columns], work[chosen][:, others], touched[others], matrix.shape[1])

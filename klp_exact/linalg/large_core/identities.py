@@ -22,9 +22,9 @@ _MAX_DEGREE = 40
 _MAX_NORM = 2**30
 _SPARE_TERMS = 4
 _DENSE_ENTRIES = 20_000_000
-_DENSE_WIDTH, _SPARSE_WIDTH = 512, 32
+_DENSE_WIDTH, _SPARSE_WIDTH = 512, 64
 # Rough multiplications a second. They only choose between routes.
-_SPARSE_SPEED, _DENSE_SPEED, _STEP_SECONDS = 2e9, 1.5e10, 1e-4
+_SPARSE_SPEED, _DENSE_SPEED, _STEP_SECONDS = 2e9, 3e10, 1e-4
 
 
 class _Operator:
