@@ -40,6 +40,10 @@ def hamilton_cycles(n):
     return on_edges([(i, (i + 1) % n) for i in range(n)], n)
 
 
+def binary_trees(n):
+    return on_edges([((i - 1) // 2, i) for i in range(1, n)], n)
+
+
 def weighted(n):
     return orbit({0: 3, 1: -1, 2: 2, 3: 2}, symmetric_group(n))
 
@@ -97,9 +101,12 @@ CASES = {
         (hamilton_cycles, 15),
         (hamilton_cycles, 25),
         (hamilton_cycles, 46),
+        (binary_trees, 15),
         (weighted, 20),
         (invertible_matrices, 4),
         (flats, 3, 7, 3),
+        (flats, 5, 5, 2),
+        (flats, 2, 10, 3),
         (isotropic_lines, 3, 3),
     ]
 }

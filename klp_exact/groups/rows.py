@@ -162,9 +162,9 @@ def orbit_of_set(
         columns = np.ascontiguousarray(level.T).astype(np.intp)
         found, waiting = [current[:0]], 0
         for move, is_moved in zip(moves, moved, strict=True):
-            spend(30 + level.size / 60)
+            spend(30 + level.size / 300)
             images = move[level[is_moved[columns].any(axis=0)]]
-            spend(images.size / 20)  # mostly for sorting them among the others
+            spend(images.size / 22)  # mostly for sorting them among the others
             images.sort(axis=1)
             found.append(_keys(images, degree))
             if (waiting := waiting + images.size) > _IMAGES_AT_ONCE:

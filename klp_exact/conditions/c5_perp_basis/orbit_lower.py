@@ -246,7 +246,7 @@ class SeedSearch:
         """An image of the seed whose f is, on Ω, no combination of the columns."""
         rows, basis = self.closure.rows, np.asarray(self.closure.basis)
         size, count = rows.shape
-        self.budget.spend(1000 + sets.size / 30 + int(blocks.row_counts(rows).sum()) / 10)
+        self.budget.spend(1000 + sets.size / 30 + int(blocks.row_counts(rows).sum()) / 50)
         chosen = [self.random.integers(0, len(sets), _TRANSLATES)]
         for at_peak in blocks.dense(rows[[0, np.delete(np.arange(size), basis)[-1]]]) == self.peak:
             chosen.append(self.random.permutation(np.flatnonzero(at_peak[sets].all(axis=1)))[:_TRANSLATES])
