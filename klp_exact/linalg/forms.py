@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
+from scipy import sparse
 
 from klp_exact._support.digits import brief, decimal
 from klp_exact._support.report import Report, Table
 from klp_exact.linalg import blocks, native
-from klp_exact.linalg.blocks import Block, Dense
+from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.hermite import HermiteBasis, hermite_rows, is_tame, unconverted_hermite
 from klp_exact.linalg.kernels import unimodular_transform
 from klp_exact.linalg.matrices import MatrixLike, as_block
@@ -23,6 +24,7 @@ from klp_exact.linalg.reduction import Reduction, reduce_either_side
 # Above this side, the modular route is quicker than Euclid's algorithm on a core.
 _MODULAR_SIDE = 32
 _MAX_DIAMETER = 64
+_SUMMAND_ROWS = 10
 # A basis is kept in place of the input if the pivots have lengthened the entries by no more than this factor.
 _SHORT_BASIS = 2**10
 
@@ -105,17 +107,43 @@ def hermite_form(matrix: MatrixLike) -> fmpz_mat:
         return form
     if native.is_small(block):
         return native.small_hermite(block)
-    if not blocks.is_sparse(block) or 2 * block.nnz >= block.shape[1]:
-        return blocks.to_flint(_hermite(block, Reduction(block)))
-    # Most columns are zero, and stay so.
-    used = np.unique(block.indices)
-    narrow = block[:, used]
-    rows = hermite_block(narrow, Reduction(narrow))
+    reduction = Reduction(block)
+    is_costly = reduction.side > _MODULAR_SIDE or 2 * blocks.row_counts(block).sum() < block.shape[1]
+    if not (is_costly and (parts := _direct_summands(block))):
+        return blocks.to_flint(_hermite(block, reduction))
+    # The rows of the summands' forms, in the order of their pivots, are the form of the whole.
+    rows = [
+        [(int(columns[j]), entry) for j, entry in enumerate(row) if entry]
+        for own_rows, columns in parts
+        for row in hermite_form(block[own_rows][:, columns]).tolist()
+    ]
     blocks.check_dense_size(len(rows), block.shape[1])
     form = fmpz_mat(len(rows), block.shape[1])
-    for i, j in zip(*rows.nonzero(), strict=True):
-        form[int(i), int(used[j])] = int(rows[i, j])
+    for i, row in enumerate(sorted(rows)):
+        for j, entry in row:
+            form[i, j] = entry
     return form
+
+
+def _direct_summands(block: Block) -> list[tuple[Indices, Indices]]:
+    """The rows and columns of parts that share neither, if those are much smaller than the whole.
+
+    Parts with few rows are joined, since each has a fixed cost. Columns of zeros are in none.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    height, width = block.shape
+    if 2 * blocks.row_counts(block).sum() > height * width:
+        return []
+    pattern = sparse.csr_array(block != 0)
+    starts = np.pad(pattern.indptr, (0, width), mode="edge")
+    graph = sparse.csr_array((pattern.data, pattern.indices + height, starts), (height + width,) * 2)
+    part = connected_components(graph, directed=False)[1]
+    sizes = np.bincount(part[:height], minlength=part.max() + 1)
+    part = np.where(sizes > 0, np.cumsum(sizes) // _SUMMAND_ROWS, -1)[part]
+    rows, columns = part[:height], part[height:]
+    found = [(np.flatnonzero(rows == k), np.flatnonzero(columns == k)) for k in np.unique(rows)]
+    return found if 2 * max(len(i) * len(j) for i, j in found) <= height * width else []
 
 
 def hermite_form_with_transform(matrix: MatrixLike) -> tuple[fmpz_mat, fmpz_mat]:

@@ -7,12 +7,14 @@ import pytest
 from flint import fmpz_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.linalg import block_diag
 from support import gp, gp_matrix, gp_smith, needs_gp
 
 from klp_exact import linalg
-from klp_exact.linalg import blocks, completion, modular, native
+from klp_exact.linalg import blocks, completion, forms, modular, native
 from klp_exact.linalg.large_core import howell, large_smith
 from klp_exact.linalg.large_core.residues import FIRST_PRIME
+from klp_exact.linalg.matrices import as_block
 
 FACTORS = [1, 1, 1, 1, 2, 2, 3, 4, 6, 9, 35, 2**11, 2**33, FIRST_PRIME, 2**61 - 1, 10**30 + 57]
 
@@ -150,3 +152,15 @@ def test_a_kernel_with_long_entries_is_shortened_to_fit():
     long = linalg.integer_kernel(matrix, side="left")
     assert linalg.to_numpy(long).dtype == object
     assert linalg.to_flint(linalg.sparse_integer_kernel(matrix, side="left")).hnf() == long.hnf()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_form_of_a_shuffled_direct_sum_is_flints(seed, monkeypatch):
+    monkeypatch.setattr(forms, "_MODULAR_SIDE", 4)
+    random = np.random.default_rng(seed)
+    parts = [random.integers(-9, 10, random.integers(1, 6, 2)) for _ in range(12)]
+    whole = block_diag(*parts, np.zeros((2, 3), dtype=np.int64)).astype(object) * 10 ** (25 * (seed % 2))
+    whole = random.permutation(random.permutation(whole), axis=1)
+    assert len(forms._direct_summands(as_block(whole))) > 1
+    expected = [row for row in fmpz_mat(whole.tolist()).hnf().tolist() if any(row)]
+    assert forms.hermite_form(whole).tolist() == expected
