@@ -49,6 +49,8 @@ class SmallElements:
             seen.update(conjugate.key for conjugate in found)
             if len(classes) >= room:
                 break
+        #: How many of the elements, from the start, are conjugates of the first.
+        self.first_count = classes.count(0)
         #: False if the first class was too large, and only its nearest part is here.
         self.has_whole_classes = len(classes) <= room
         self.images = np.array([e.images for e in self.elements], dtype=np.int32).reshape(-1, self.degree)

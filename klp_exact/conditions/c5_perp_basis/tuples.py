@@ -82,7 +82,8 @@ def _kinds_by_norm(t: int) -> dict[int, list[tuple[int, int]]]:
 
 def _look_like_transpositions(small: SmallElements) -> bool:
     """A quick test, before their class is listed: two transpositions have a product of order 1, 2 or 3."""
-    return all(order_of(small.images[0][g]) <= 3 for g in small.images[:: len(small.images) // _SAMPLE + 1])
+    sample = small.images[: small.first_count : small.first_count // _SAMPLE + 1]
+    return all(order_of(sample[0][g]) <= 3 for g in sample)
 
 
 def _transpositions(moves: Dense, budget: Budget) -> Dense | None:

@@ -63,7 +63,7 @@ def triples_by_a_swap_and_a_cycle():
 )
 def test_the_orbit_route_gives_a_basis_of_the_least_norm(family, c3):
     action = action_of(family)
-    found = c3_on_orbit(spin(action), None, Budget(10)).best_upper.proof
+    found = c3_on_orbit(spin(action), None, Budget(10), checkable=True).checkable.best_upper.proof
     assert found.upper == c3
     assert_is_basis(found.vectors, replayed_rows(action, found), c3, found.modulus)
 
