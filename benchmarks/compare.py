@@ -32,8 +32,14 @@ CASES = {
         *list(SMALL_CORES)[:4],
         "permutations(7,3)-shuffled",
         "ooa(2,4,3,4)",
-        "dense(200,200)",
-        "dense(100,50)",
+        *[
+            "subspaces(2,6,3,2)",
+            "paley(401)",
+            "torus(36)",
+            "dense(200,200)",
+            "dense(60,400)",
+            "dense(100,50)",
+        ],
         *GEOMETRIES_AND_OTHERS,
         *SMALL_AND_THIN,
     ],
@@ -43,7 +49,7 @@ CASES = {
 #: A recipe gets this many seconds even if another was faster, which gives a second answer to compare.
 LEAST_CAP = 1
 #: We get this many, so that our own time is known on the matrices that no peer finishes.
-OUR_CAP = 20
+OUR_CAP = 30
 
 
 def stored(task, name):

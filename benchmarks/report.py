@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 from compare import CASES, stored
-from flint import fmpz, fmpz_mat
-from matrices import LARGE_CORES, MATRICES
+from flint import fmpz, fmpz_mat, nmod_mat
+from matrices import LARGE_CORES, MATRICES, nonzeros
 
-from klp_exact.linalg import Lattice
+from klp_exact.linalg import Lattice, smith_form
+
+MOST_CHECKED_ENTRIES = 4 * 10**7
 
 
 class Time(NamedTuple):
@@ -71,6 +73,47 @@ def same_kernel(ours, theirs, matrix):
     return (basis * fmpz_mat(matrix.toarray().tolist())).is_zero() and Lattice(sums) <= Lattice(basis)
 
 
+def has_these_ranks(matrix, factors):
+    """FLINT's ranks modulo a large prime and two small ones, which count the factors prime to each."""
+    small = [p for p in (2, 3, 5, 7) if factors[-1] % p == 0][:2]
+    whole = fmpz_mat(*matrix.shape)
+    for i, j, entry in nonzeros(matrix):
+        whole[i, j] = entry
+    return all(nmod_mat(whole, p).rank() == sum(d % p > 0 for d in factors) for p in [*small, 1_000_003])
+
+
+def is_hermite_form(rows, matrix):
+    """It has the right shape, and spans 20 random sums of the matrix's rows, with the same Smith form.
+
+    A lattice that holds another one with the same Smith form is that lattice.
+    """
+    pivots = dict(row[0] for row in rows)
+    is_reduced = all(0 < entry < pivots[j] for row in rows for j, entry in row[1:] if j in pivots)
+    if (
+        list(pivots) != sorted(pivots)
+        or len(pivots) < len(rows)
+        or min(pivots.values()) < 1
+        or not is_reduced
+    ):
+        return False
+    sums = (np.random.default_rng(1).integers(0, 2, (20, matrix.shape[0])) @ matrix).T.astype(object)
+    for row in rows:
+        times = sums[row[0][0]] // row[0][1]
+        for j, entry in row:
+            sums[j] -= times * entry
+    same = smith_form(filled(rows, matrix.shape[1])).multiplicities == smith_form(matrix).multiplicities
+    return not sums.any() and same
+
+
+def weaker_check(task, mine, matrix):
+    """Where no peer has finished: the name of a check, and whether our answer passes it."""
+    if task == "hermite":
+        return "membership", is_hermite_form(mine, matrix)
+    if task in ("smith", "rank") and np.prod(matrix.shape) <= MOST_CHECKED_ENTRIES:
+        return "ranks modulo primes", has_these_ranks(matrix, mine if task == "smith" else [1] * mine)
+    return None
+
+
 def table(task):
     """Print one table, and give the comparisons that failed."""
     print(
@@ -84,12 +127,14 @@ def table(task):
         if not (ours and peer):
             continue
         matrix, agreeing, differing = MATRICES[name](), set(), []
-        for source, answer in {} if ours.is_capped else references(task, name, results).items():
-            mine = results[ours.recipe]["answer"]
+        mine = results[ours.recipe].get("answer")
+        for source, answer in {} if mine is None else references(task, name, results).items():
             if mine == answer or (task == "kernel" and same_kernel(mine, answer, matrix)):
                 agreeing.add(source.split()[0].removesuffix("'s"))
             else:
                 differing.append(source)
+        if mine is not None and not agreeing and (check := weaker_check(task, mine, matrix)):
+            (agreeing.add if check[1] else differing.append)(check[0])
         # LinBox does not prove its answers. A difference is excused if another source confirms ours.
         is_excused = agreeing and all(source.startswith("LinBox") for source in differing)
         differences += [f"{task} of {name}: {source}" for source in differing if not is_excused]

@@ -16,6 +16,9 @@ import numpy as np
 from matrices import filled_in
 from scipy import sparse
 
+#: A larger Hermite form can take gigabytes as text, so it is timed but not compared.
+MOST_WRITTEN_ENTRIES = 15_000_000
+
 
 def mean(matrix):
     return [Fraction(int(total), matrix.shape[0]) for total in np.ones(matrix.shape[0], dtype=int) @ matrix]
@@ -93,6 +96,9 @@ def main(tool, task, matrix_path, answer_path):
         answer = run()
         times.append(processor_time() - start)
     print(min(times), flush=True)
+    if task == "hermite" and answer.nrows() * answer.ncols() > MOST_WRITTEN_ENTRIES:
+        Path(answer_path).write_text("null")
+        return
     if task in ("hermite", "transform", "kernel"):
         rows = answer.toarray().tolist() if sparse.issparse(answer) else answer
         if hasattr(answer, "nrows"):
