@@ -1,7 +1,7 @@
 """Short relations of any shape, by a beam search.
 
-It starts from row 0, adds or subtracts one row at a time, and keeps the shortest sums, until some are 0. The
-constants are empirical, and change only what is found: each sum is exact.
+It starts from row 0, adds or subtracts one row at a time, and keeps the sums of least Euclidean length,
+until some are 0. The constants are empirical, and change only what is found: each sum is exact.
 """
 
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _COPIES = 300
 def short_relations(
     rows: Block, most: int, random: np.random.Generator, budget: Budget
 ) -> Iterator[tuple[Dense, Dense]]:
-    """For each norm at which some are found, relations as lists of points and lists of their signs."""
+    """For each ℓ1 norm at which some are found, relations as lists of points and lists of their signs."""
     size = rows.shape[0]
     width, floats = int(np.clip(_BEAM_PRODUCTS // size, 30, 400)), rows.astype(np.float32)
     points, signs, sums = (

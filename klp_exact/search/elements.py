@@ -58,7 +58,8 @@ class SmallElements:
         probed = self.images[:, self._random.permutation(self.degree)[:_PROBES]]
         #: Which pairs of different elements seem to commute. Nothing is proved from this.
         self.commute = np.array(
-            [(g[probed] == self.images[:, probed[i]]).all(axis=1) for i, g in enumerate(self.images)]
+            [(g[probed] == self.images[:, probed[i]]).all(axis=1) for i, g in enumerate(self.images)],
+            dtype=bool,
         ).reshape(len(classes), len(classes)) & ~np.eye(len(classes), dtype=bool)
         #: Elements in different factors commute, as left and right multiplications do.
         self.factors = connected_components(~self.commute, directed=False)[1]

@@ -1,12 +1,13 @@
 """A proof that the translates of some relations span V⊥, where many symmetries fix a point.
 
 Let U be the functions on X that every translate annihilates. It holds V, and the group keeps it, so it is V
-plus a complement that the group keeps too. A complement other than 0 has a function that is not 0 at point 0,
-and neither is its average over a subgroup K that fixes point 0. So U = V if both have equally many
-independent functions that are constant on the orbits of K.
+plus a complement that the group keeps too. The group is transitive, so a complement other than 0 has a
+function that is not 0 at point 0. Neither is the average of that function over a subgroup K that fixes point
+0. So U = V if both have equally many independent functions that are constant on the orbits of K.
 
-That is one unknown for each orbit, and the k-subspaces have only k + 1 orbits. Any K and any translates give
-a sound test. Ranks modulo a prime are at most the true ones, so they can only make it fail.
+That is one unknown for each orbit, and a large K has few: the stabiliser of a k-subspace has k + 1 orbits on
+the k-subspaces. Any K and any translates give a sound test. Ranks modulo a prime are at most the true ones,
+so they can only make it fail.
 """
 
 from collections.abc import Sequence

@@ -1,11 +1,11 @@
 """An upper end of c3 from many translates of a few short relations, where the rows can be listed.
 
-A beam search finds the relations. If many symmetries fix a point, it looks only in a window, and `averaging`
-proves that their translates span V⊥.
+A beam search finds the relations. If many symmetries fix a point, it looks only in a *window*, the rows
+inside a small set of labels, and `averaging` proves that their translates span V⊥.
 
 Otherwise we peel. A translate with a single point that is not yet *known* writes it in known points, and it
-becomes known. When there is no such translate, a point is declared known, and stays unreduced. Few do, and
-`quotient` proves that the translates leave only dim V of them independent.
+becomes known. When there is no such translate, one more point is declared known, and called *unreduced*. If
+these points are few, `quotient` can prove that the translates leave only dim V of them independent.
 """
 
 import numpy as np

@@ -1,12 +1,14 @@
 """An upper end of c3 under a symmetric group, from linear algebra on the t-tuples of its n letters.
 
 Let the product of (1 − τ) over t + 1 disjoint transpositions annihilate every label, as it does with t = 2
-for the edges of a graph. At each point it gives a relation of norm 2^(t+1). By the dominance order, these
-relations span all the components of the functions on X except those that also occur among the functions on
-t-tuples. So whether further relations span the rest can be seen on the tuples, however large X is.
+for the edges of a graph. At each point it gives a *cube*, a relation of norm 2^(t+1). This product is
+non-zero in every irreducible representation of S_n except those that occur among the functions on t-tuples.
+So the cubes span all of V⊥ but its parts of those few types, and the tuples show whether further relations
+span them.
 
-A relation Σ c·g(row) = 0 gives the equations Σ c·g(f) = 0 for a function f on the tuples. Some solutions come
-from the row itself (`own_solutions`). If there is no other, the relations' translates span V⊥.
+A relation is a sum of images g(row) with whole coefficients c, and says Σ c·g(row) = 0. It gives the
+equations Σ c·g(f) = 0 for an unknown function f on the tuples. Some solutions come from the row itself
+(`own_solutions`). If there is no other, the translates of the cubes and the relations span V⊥.
 
 The further relations are sums of a few *terms*. A term of order d is a point times (1 − τ) for each of the
 first d transpositions (0 1), (2 3), …, so it has 2^d points.
@@ -72,7 +74,7 @@ def bound_on_tuples(closure: Closure, small: SmallElements, below: float, budget
 
 
 def _kinds_by_norm(t: int) -> dict[int, list[tuple[int, int]]]:
-    """The order and the number of terms of each kind of relation. None counts as shorter than the cubes."""
+    """The order and the number of terms of each kind of relation, under the bound that it would give."""
     kinds = defaultdict(list)
     for order in range(t, -1, -1):
         for count in range(1 if order == t else 2, _MAX_TERMS + 1):
