@@ -9,7 +9,6 @@ import numpy as np
 from klp_exact.conditions.bounds import Bound, Bounds
 from klp_exact.conditions.decoders import DecoderSearch
 from klp_exact.conditions.minima import inverse_cost
-from klp_exact.conditions.orbits.combinations import combinations_for
 from klp_exact.conditions.orbits.means import LabelOrbit
 from klp_exact.conditions.orbits.rows import whole_orbit
 from klp_exact.conditions.orbits.spinning import Closure
@@ -32,6 +31,8 @@ _MAX_QUICK_INVERSE = 200
 #: Decoders are tried for this many labels of an orbit, and with at most this many entries in all.
 _SAMPLE, _SAMPLE_ENTRIES = 500, 3_000_000
 _FEW_ORBITS = 4
+_MAX_FLOAT_ENTRY = 2**50
+_MAX_FLOAT_RANK = 6000
 
 
 @dataclass(frozen=True)
@@ -151,3 +152,28 @@ def c4_of_product(family: ProductFamily, dimension: int) -> Bounds:
         [Bound(lower, "a coefficient of a function of V of height 1")],
         [Bound(int(blocks.row_norms(inverse).max()), "the integer inverse of the basis F′", inverse)],
     )
+
+
+def combinations_for(closure: Closure, targets: Block) -> Block:
+    """An integer X with X·rows = targets, for a few targets in the lattice."""
+    proposed = _rounded_solution(closure, targets)
+    if proposed is not None and blocks.equal(blocks.multiply(proposed, closure.rows), targets):
+        return proposed
+    return solve_rows(closure.rows, targets, closure.reduction)
+
+
+def _rounded_solution(closure: Closure, targets: Block) -> Block | None:
+    """Where the spanning rows are independent the solution is unique, so floats can propose it."""
+    too_long = max(blocks.largest(closure.rows), blocks.largest(targets)) >= _MAX_FLOAT_ENTRY
+    if too_long or not 0 < len(closure.basis) == len(closure.spanning) <= _MAX_FLOAT_RANK:
+        return None
+    columns = closure.reduction.pivot_columns()
+    square = blocks.dense(closure.rows[closure.basis][:, columns]).astype(np.float64)
+    try:
+        solution = np.linalg.solve(square.T, blocks.dense(targets[:, columns]).T.astype(np.float64))
+    except np.linalg.LinAlgError:
+        return None
+    if not (np.abs(solution) < _MAX_FLOAT_ENTRY).all():
+        return None
+    rounded = blocks.to_sparse(np.rint(solution.T).astype(np.int64))
+    return blocks.spread_columns(rounded, closure.basis, closure.rows.shape[0])

@@ -8,7 +8,6 @@ import numpy as np
 
 from klp_exact._runtime.progress import Advance, progress
 from klp_exact.conditions.orbits.limits import MAX_DIMENSION
-from klp_exact.conditions.orbits.small_moves import small_moves
 from klp_exact.errors import LimitError
 from klp_exact.families.orbits.action import Action
 from klp_exact.groups.rows import RowTable
@@ -21,6 +20,8 @@ from klp_exact.linalg.solving import independent_rows
 
 _LARGE_CORE = 150
 _MOST_ROWS_A_DIMENSION = 12
+_MAX_ORDER = 128
+_MAX_GENERATORS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,3 +192,28 @@ def _spin_with_moves(
         move, earlier = draft.words[row - 1]
         numbers[row] = reduce(table.image, moves[move][1], numbers[earlier])
     return table, set(numbers.values())
+
+
+def small_moves(generators: Sequence[Indices]) -> list[tuple[Indices, list[int]]]:
+    """Each move as a permutation, and as the generators to apply in turn. Empty where this cannot help.
+
+    The moves are conjugates of the generator that moves the fewest labels. A swap and a rotation generate the
+    symmetric group, but short words in them reach rows that are far apart, and those leave few ±1 pivots. The
+    swap's conjugates by the rotation are the adjacent swaps, which do better.
+    """
+    if not 2 <= len(generators) <= _MAX_GENERATORS:
+        return []
+    identity = np.arange(len(generators[0]))
+    moved = [int(np.count_nonzero(g != identity)) or len(identity) + 1 for g in generators]
+    small = moved.index(min(moved))
+    moves = {generators[small].astype(np.intp).tobytes(): (generators[small], [small])}
+    for index, generator in enumerate(generators):
+        powers = [identity]
+        while len(powers) <= _MAX_ORDER and not np.array_equal(power := generator[powers[-1]], identity):
+            powers.append(power)
+        # The last conjugate would close the chain of adjacent swaps into a ring.
+        for k in range(1, len(powers) - 1) if len(powers) <= _MAX_ORDER else ():
+            move = powers[k][generators[small][powers[-k]]]
+            word = [index] * (len(powers) - k) + [small] + [index] * k
+            moves.setdefault(move.astype(np.intp).tobytes(), (move, word))
+    return list(moves.values()) if len(moves) > len(generators) else []

@@ -15,8 +15,7 @@ from klp_exact.conditions.orbits import spinning
 from klp_exact.conditions.orbits.bounded_basis import c2_on_orbit
 from klp_exact.conditions.orbits.decoding import c4_of_functions
 from klp_exact.conditions.orbits.means import Divisibility, has_constants, label_orbits
-from klp_exact.conditions.orbits.small_moves import small_moves
-from klp_exact.conditions.orbits.spinning import spin
+from klp_exact.conditions.orbits.spinning import small_moves, spin
 from klp_exact.errors import LimitError
 from klp_exact.families import custom, design, oa, ooa, permutations, product, subspaces
 from klp_exact.families.orbits.action import Action, action_of

@@ -12,7 +12,7 @@ from klp_exact.arrays.nets.conversion import net_to_array
 from klp_exact.arrays.nets.points import point_net
 from klp_exact.errors import InputError
 from klp_exact.formats.net_checking import net_file
-from klp_exact.formats.nets.constructions import polynomial_lattice, primitive_polynomials
+from klp_exact.formats.nets.latnet import polynomial_lattice, primitive_polynomials
 from klp_exact.formats.nets.reading import read_net
 
 SOBOL = [[[1, 0, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 1], [0, 1, 0], [0, 0, 1]]]
