@@ -18,8 +18,9 @@ from klp_exact.linalg.large_core.identities import proven_multiple
 from klp_exact.linalg.large_core.minors import Minor, confirmed_minor, invariant_factors, largest_minor
 from klp_exact.linalg.large_core.residues import FIRST_PRIME
 
-# A core of this size often has a low rank, which makes a minor the quicker proof. So the rank is tried first.
-_HUGE_ENTRIES = 10_000_000
+# A core of this size often has a low rank, which makes a minor the quicker proof. So its rank is found first,
+# unless an identity costs little more than that. The seconds are for each multiplication of the elimination.
+_HUGE_ENTRIES, _RANK_SECONDS = 10_000_000, 2e-10
 # Up to this side, two of FLINT's determinants take less time than one lifting.
 _FLINT_SIDE = 64
 
@@ -41,9 +42,17 @@ def large_smith(core: Block, original: Block | None = None) -> dict[int, int]:
         common = gcd(native.determinant(work[:, :side]), native.determinant(work[:, -side:]))
         if 0 < common < 2**20:
             return dict(Counter(factors_dividing(work, side, common)))
-    pivots = echelon_modulo_prime(work, FIRST_PRIME) if work.size > _HUGE_ENTRIES else None
-    seconds = _minor_seconds(work, len(pivots.rows) if pivots else len(work))
-    if original is not None and (multiple := proven_multiple(original, seconds, random)):
+
+    def multiple_within(seconds: float) -> int | None:
+        return None if original is None else proven_multiple(original, seconds, random)
+
+    pivots = None
+    if work.size <= _HUGE_ENTRIES:
+        multiple = multiple_within(_minor_seconds(work, len(work)))
+    elif not (multiple := multiple_within(_RANK_SECONDS * len(work) * work.size)):
+        pivots = echelon_modulo_prime(work, FIRST_PRIME)
+        multiple = multiple_within(_minor_seconds(work, len(pivots.rows)))
+    if multiple:
         return dict(Counter(all_factors(work, multiple)))
     minor = _minor(work, pivots or echelon_modulo_prime(work, FIRST_PRIME), random)
     return dict(Counter(invariant_factors(work, minor, random)))
