@@ -66,9 +66,15 @@ def test_a_repeated_identity_is_kept(saved):
 def test_a_frame_keyed_by_numbers_both_ways(saved):
     with pytest.raises(InputError, match="the columns or the rows"):
         read_matrix(saved('{"0":{"0":1,"1":2},"1":{"0":3,"1":4},"2":{"0":5,"1":6}}'))
-    matrix = read_matrix(saved('{"0":{"0":1,"1":3,"2":5},"1":{"0":2,"1":4,"2":6}}'))
-    assert matrix.entries.tolist() == [[1, 2], [3, 4], [5, 6]]
-    assert 'orient="index"' in " ".join(matrix.notes)
+    # By default pandas writes this for three rows, and with orient="index" for two.
+    tall = saved('{"0":{"0":1,"1":3,"2":5},"1":{"0":2,"1":4,"2":6}}')
+    with pytest.raises(InputError, match="the columns or the rows"):
+        read_matrix(tall)
+    file = read_designs(tall)
+    assert file.designs[0].blocks == ((0, 1), (2, 3), (4, 5))
+    assert 'orient="index"' in " ".join(file.notes)
+    named = saved('{"a":{"0":1,"1":3,"2":5},"b":{"0":2,"1":4,"2":6}}')
+    assert read_matrix(named).entries.tolist() == [[1, 2], [3, 4], [5, 6]]
 
 
 def test_thousands_may_be_grouped_between_commas(saved):

@@ -31,6 +31,11 @@ _SYMBOLS = (
 
 def matrix_of(numbers: NumberReader, table: Table, format: str, choices: Choices) -> MatrixFile:
     text, notes = numbers.text, list(table.notes)
+    if table.may_be_transposed:
+        raise text.error(
+            None,
+            'the outer keys may name the columns or the rows; save the frame with to_json(orient="split")',
+        )
     for line, ring in table.rings:
         if not NUMBER_RING.fullmatch(ring):
             raise text.error(

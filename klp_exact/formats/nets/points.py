@@ -73,7 +73,7 @@ def coordinates(text: Text, rows: list[Row], skip: int = 0) -> NDArray[Any]:
     for line, cells in rows:
         if len(cells) != width:
             raise text.error(line, f"a point must have {width} entries like the first, found {len(cells)}")
-        point = [cell.replace(",", ".") for cell in cells[skip:]]
+        point = [cell.replace(",", ".").replace("//", "/") for cell in cells[skip:]]  # Julia writes 1//2
         for cell in point:
             if not _NUMBER.fullmatch(cell) or not _in_unit_interval(cell):
                 raise text.error(line, f"a coordinate must be a number in [0, 1), found {shown(cell)}")

@@ -142,4 +142,4 @@ def julia_cell(numbers: NumberReader, line: int, cell: str) -> str:
                 f"{shown(cell)} may be rounded, since Julia shows six digits; "
                 "print integers or rationals, or pass --as-written if it is exact",
             )
-    return cell
+    return cell.replace("//", "/")

@@ -37,6 +37,8 @@ class Table:
     is_sparse: bool = False
     #: "(" if every row was a tuple, which may also be a cycle; "[" for other rows in brackets.
     brackets: str = ""
+    #: Whether only its being taller than wide chose the rows over the columns, which for a matrix is no sign.
+    may_be_transposed: bool = False
     #: Whether the table was one in a list of tables.
     is_listed: bool = False
     #: The numpy array of a .npy file, which is quicker to use than its cells.

@@ -142,4 +142,5 @@ def _keyed_frame(parser: Parser, record: Node) -> Marked:
         replace(rows, items=[Node(record.start, "[", [*row]) for row in zip(*columns, strict=True)]),
         "read each outer key as a column, as pandas writes by default, and left out the labels of the rows; "
         f'if orient="index" wrote the file, {_SPLIT}',
+        may_be_transposed=outer_count == inner_count,
     )

@@ -308,8 +308,7 @@ def _size_above_rows(page: Page) -> None:
             page.erase(f"the size {shown(lines[at].strip())}", [at])
         if at in julia and not any("[" in lines[row] or "(" in lines[row] for row in rows):
             page.system = "julia"
-            for row in rows:
-                page.cells[row] = ["0" if c in ("⋅", "·") else c.replace("//", "/") for c in page.words(row)]
+            page.cells |= {row: ["0" if c in ("⋅", "·") else c for c in page.words(row)] for row in rows}
 
 
 def _captions(page: Page) -> None:
