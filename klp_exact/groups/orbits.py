@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from klp_exact.groups.elements import random_elements
-from klp_exact.linalg.blocks import Indices
+from klp_exact.linalg.blocks import Block, Indices
 
 _FEW = 4
 
@@ -19,6 +19,11 @@ def orbit_labels(permutations: Sequence[Indices], size: int) -> Indices:
     targets = np.concatenate([np.zeros(0, dtype=np.intp), *permutations])
     graph = sparse.csr_array((np.ones(len(sources), dtype=bool), (sources, targets)), shape=(size, size))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+
+
+def orbit_incidence(labels: Indices) -> Block:
+    """From `orbit_labels`, a row of zeros and ones for each orbit."""
+    return sparse.csr_array((np.ones(len(labels), dtype=np.int64), (labels, np.arange(len(labels)))))
 
 
 def orbit_representatives(permutations: Sequence[Indices], size: int) -> Indices:

@@ -19,8 +19,21 @@ MAX_ENTRY, MAX_NORM = 100, 32
 _BEAM_PRODUCTS, _SUCCESSORS = 1_500_000, 12
 _COPIES = 300
 
+#: Points, and their signs. The norm is the number of points.
+Relation = tuple[Dense, Dense]
 
-def short_relations(
+
+def short_relations(rows: Block, most: int, part: float, budget: Budget) -> Iterator[list[Relation]]:
+    """For each ℓ1 norm up to ``most``, some relations. Their congruent copies get this part of the budget."""
+    random = np.random.default_rng(0)
+    for points, signs in _beam(rows, most, random, budget):
+        found = list(zip(points, signs, strict=True))
+        with budget.share(part):
+            found.extend(_congruent(rows, points, signs, random, budget))
+        yield found
+
+
+def _beam(
     rows: Block, most: int, random: np.random.Generator, budget: Budget
 ) -> Iterator[tuple[Dense, Dense]]:
     """For each ℓ1 norm at which some are found, relations as lists of points and lists of their signs."""
@@ -68,7 +81,7 @@ def short_relations(
         points, signs, sums = points[is_open], signs[is_open], sums[is_open]
 
 
-def congruent(
+def _congruent(
     rows: Block, points: Dense, signs: Dense, random: np.random.Generator, budget: Budget
 ) -> Iterator[tuple[Dense, Dense]]:
     """Other points with the same inner products, which must satisfy the same relation.
@@ -90,7 +103,7 @@ def congruent(
             yield np.array(copy), signs[i]
 
 
-def padded(relations: list[tuple[Dense, Dense]]) -> tuple[Dense, Dense]:
+def padded(relations: list[Relation]) -> tuple[Dense, Dense]:
     """A table of the points and one of the signs. The last relation is the longest."""
     length = len(relations[-1][0])
     points, signs = (

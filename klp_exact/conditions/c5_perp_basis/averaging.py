@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import connected_components
 
 from klp_exact.conditions.c5_perp_basis.quotient import PRIME
 from klp_exact.groups.elements import random_elements
-from klp_exact.groups.orbits import paths_to
+from klp_exact.groups.orbits import orbit_incidence, paths_to
 from klp_exact.groups.rows import ListedOrbit, rows_at
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Dense, Indices
@@ -56,10 +56,8 @@ class Averaging:
                 element = self._moves[self._towards[element[0]]].take(element)
             self._elements.append(element)
             links = np.ones(len(element), dtype=bool), (self._orbit_of, self._orbit_of[element])
-            before, (count, joined) = (
-                count,
-                connected_components(sparse.coo_array(links, (count, count)), False),
-            )
+            before = count
+            count, joined = connected_components(sparse.coo_array(links, (count, count)), directed=False)
             self._orbit_of = joined[self._orbit_of]
             if count == before and len(self._elements) > 3:
                 break
@@ -74,7 +72,7 @@ class Averaging:
         # The sum of the functions in an orbit of labels is constant on each orbit of points.
         rows = rows_at(listed.columns[self.members], listed.entries, listed.width)
         label_orbits = np.unique(self._orbit_of[-listed.width :], return_inverse=True)[1]
-        sums = blocks.multiply(rows, blocks.identity(int(label_orbits.max()) + 1)[label_orbits])
+        sums = blocks.multiply(rows, blocks.transpose(orbit_incidence(label_orbits)))
         self._budget.spend(1000 + count * min(sums.shape) ** 2 / 10_000)
         wanted, rank = count - rank_modulo_prime(sums, PRIME), -1
         equations = echelon_modulo_prime(np.zeros((1, count), dtype=np.int64), PRIME)

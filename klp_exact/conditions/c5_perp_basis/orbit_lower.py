@@ -7,7 +7,7 @@ the orbit of σ therefore gives every pattern of values that f and the statistic
 unions of orbits of the stabiliser of σ, and the linear program of `DualProof` runs on them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from math import inf
@@ -20,7 +20,7 @@ from klp_exact.conditions.bounds import Bound
 from klp_exact.conditions.c5_perp_basis.nearest import dual_bound, nearest
 from klp_exact.conditions.orbits.spinning import Closure
 from klp_exact.groups.elements import random_elements
-from klp_exact.groups.orbits import orbit_labels
+from klp_exact.groups.orbits import orbit_incidence, orbit_labels
 from klp_exact.groups.rows import orbit_of_set
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
@@ -63,12 +63,6 @@ class SeedProof:
     denominator: int
 
 
-def _label_orbits(generators: Sequence[Indices], count: int) -> Block:
-    """A row of zeros and ones for each orbit of the labels."""
-    orbit, labels = orbit_labels(generators, count), np.arange(count)
-    return sparse.csr_array((np.ones(count, dtype=np.int64), (orbit, labels)))
-
-
 def _incidence(sets: Dense, count: int) -> Block:
     starts = np.arange(0, sets.size + 1, sets.shape[1])
     return sparse.csr_array((np.ones(sets.size, dtype=np.int64), sets.ravel(), starts), (len(sets), count))
@@ -89,7 +83,7 @@ class SeedSearch:
             least = 2 * closure.action.has_equal_rows if closure.action.row else 1
             self.bounds = [Bound(least, "the least norm of a vector of V⊥", checkable=True)]
             return
-        orbits = _label_orbits(closure.action.generators, len(self.row))
+        orbits = orbit_incidence(orbit_labels(closure.action.generators, len(self.row)))
         self.orbit_of: Indices = blocks.transpose(orbits).indices
         self.peak = int(self.row[np.abs(self.row).argmax()])
         # The mean of a function of V is in V, so V has the constants just when some mean is not 0.

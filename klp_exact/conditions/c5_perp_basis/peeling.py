@@ -8,6 +8,9 @@ becomes known. When there is no such translate, one more point is declared known
 these points are few, `quotient` can prove that the translates leave only dim V of them independent.
 """
 
+from collections.abc import Iterator
+from itertools import accumulate
+
 import numpy as np
 from scipy import sparse
 
@@ -18,7 +21,7 @@ from klp_exact.families.orbits.action import Action
 from klp_exact.groups.elements import random_elements
 from klp_exact.groups.rows import ListedOrbit, rows_at
 from klp_exact.linalg.blocks import Block, Dense, Indices
-from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, as_vectors, congruent, padded, short_relations
+from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, Relation, as_vectors, padded, short_relations
 from klp_exact.search.budget import Budget
 
 _MAX_ROWS, _MAX_ENTRIES = 2_000_000, 25_000_000
@@ -38,24 +41,23 @@ def bound_by_peeling(action: Action, rank: int, below: float, budget: Budget) ->
         return None
     averaging, most = Averaging(listed, action.generators, budget), int(min(below - 1, MAX_NORM))
     if len(averaging.members) <= MAX_ORBITS:
-        return _by_averaging(listed, averaging, most, budget)
-    if len(listed.columns) <= _MAX_PEELED_ROWS and listed.columns.size <= _MAX_PEELED_ENTRIES:
-        return _by_peeling(listed, np.array(action.generators), rank, most, budget)
+        window = _window(listed, budget)
+        rows = rows_at(listed.columns[window], listed.entries, listed.width)
+        for points, signs in _so_far(short_relations(rows, most, 0.05, budget)):
+            if averaging.translates_span(window[points], signs):
+                return int(points.shape[1])
+    elif len(listed.columns) <= _MAX_PEELED_ROWS and listed.columns.size <= _MAX_PEELED_ENTRIES:
+        generators = np.array(action.generators)
+        for points, signs in _so_far(short_relations(listed.rows, most, 0.15, budget)):
+            rules = _rules(_translates(points, signs, listed, budget), rank + _MAX_SURPLUS, budget)
+            if rules is not None and translates_span(rules, generators, listed.symmetries, rank, budget):
+                return int(points.shape[1])
     return None
 
 
-def _by_averaging(listed: ListedOrbit, averaging: Averaging, most: int, budget: Budget) -> int | None:
-    window, relations = _window(listed, budget), list[tuple[Dense, Dense]]()
-    rows, random = rows_at(listed.columns[window], listed.entries, listed.width), np.random.default_rng(0)
-    for points, signs in short_relations(rows, most, random, budget):
-        relations += zip(window[points], signs, strict=True)
-        with budget.share(0.05):
-            relations.extend(
-                (window[copy], same) for copy, same in congruent(rows, points, signs, random, budget)
-            )
-        if averaging.translates_span(*padded(relations)):
-            return int(points.shape[1])
-    return None
+def _so_far(by_norm: Iterator[list[Relation]]) -> Iterator[tuple[Dense, Dense]]:
+    """After each norm, the tables of all the relations up to it."""
+    return map(padded, accumulate(by_norm))
 
 
 def _window(listed: ListedOrbit, budget: Budget) -> Indices:
@@ -75,19 +77,6 @@ def _window(listed: ListedOrbit, budget: Budget) -> Indices:
             return np.flatnonzero(missing == 0)[: _ROWS_A_LABEL * enough]
         # Subtracting 1 wraps around, so the rows that are inside come last.
         x = int((missing - 1).argmin())
-
-
-def _by_peeling(listed: ListedOrbit, generators: Dense, rank: int, most: int, budget: Budget) -> int | None:
-    relations: list[tuple[Dense, Dense]] = []
-    random = np.random.default_rng(0)
-    for points, signs in short_relations(listed.rows, most, random, budget):
-        relations += zip(points, signs, strict=True)
-        with budget.share(0.15):
-            relations.extend(congruent(listed.rows, points, signs, random, budget))
-        rules = _rules(_translates(*padded(relations), listed, budget), rank + _MAX_SURPLUS, budget)
-        if rules is not None and translates_span(rules, generators, listed.symmetries, rank, budget):
-            return int(points.shape[1])
-    return None
 
 
 def _translates(points: Dense, signs: Dense, listed: ListedOrbit, budget: Budget) -> Block:

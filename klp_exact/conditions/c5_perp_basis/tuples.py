@@ -25,11 +25,12 @@ from scipy import sparse
 from klp_exact.conditions.c5_perp_basis.quotient import PRIME
 from klp_exact.conditions.orbits.spinning import Closure
 from klp_exact.groups.elements import order_of
-from klp_exact.groups.orbits import orbit_labels
+from klp_exact.groups.orbits import orbit_incidence, orbit_labels
 from klp_exact.groups.rows import rows_at
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.large_core.elimination import echelon_modulo_prime, extended, rank_modulo_prime
+from klp_exact.search.beam import as_vectors
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements, has_same_orbit
 
@@ -141,7 +142,7 @@ class _Terms:
         """
         orbits = self._orbits_beyond(self.t)
         rows = rows_at(self._points(self._tuples)[0], self._values, self._degree)
-        return blocks.multiply(rows, blocks.identity(int(orbits.max()) + 1)[orbits])
+        return blocks.multiply(rows, blocks.transpose(orbit_incidence(orbits)))
 
     def equations(self, order: int, count: int) -> Block:
         """The equations of some random relations, each a sum of ``count`` terms of this order."""
@@ -213,9 +214,9 @@ class _Terms:
             total[places[term]] += values
 
     def _sums(self, places: Dense, signs: Dense) -> Block:
-        owners = np.repeat(np.arange(len(signs)), signs.shape[1] * len(self._values))
-        entries = (signs[:, :, None] * self._values).ravel(), (owners, places.ravel())
-        return sparse.csr_array(entries, (len(signs), self._degree))
+        shape = len(signs), signs.shape[1] * len(self._values)
+        entries = signs[:, :, None] * self._values
+        return as_vectors(places.reshape(shape), entries.reshape(shape), self._degree)
 
     def _points(self, fronts: Dense) -> tuple[Dense, Dense]:
         """For each list of letters, a point in which they have moved to the front."""

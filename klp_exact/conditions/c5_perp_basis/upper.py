@@ -11,7 +11,7 @@ from klp_exact.groups.elements import random_elements
 from klp_exact.linalg import blocks
 from klp_exact.linalg.blocks import Block, Dense, Indices
 from klp_exact.linalg.large_core.elimination import echelon_modulo_prime
-from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, as_vectors, congruent, padded, short_relations
+from klp_exact.search.beam import MAX_ENTRY, MAX_NORM, as_vectors, padded, short_relations
 from klp_exact.search.budget import Budget
 from klp_exact.search.elements import SmallElements
 from klp_exact.search.moves import circuits, similar_rows_together, window_relations
@@ -163,11 +163,8 @@ def offer_beam(space: Space, best: ShortBasis, budget: Budget) -> None:
     """Offer the shortest relations through point 0. The symmetries carry them to the other points."""
     if not blocks.largest(space.matrix[:1]) or blocks.largest(space.matrix) > MAX_ENTRY:
         return
-    rows, random = blocks.to_sparse(space.matrix), np.random.default_rng(0)
-    for points, signs in short_relations(rows, min(best.upper - 1, MAX_NORM), random, budget):
-        found = list(zip(points, signs, strict=True))
-        with budget.share(0.15):
-            found.extend(congruent(rows, points, signs, random, budget))
-        best.offer(blocks.sparse_rows(as_vectors(*padded(found), space.size)), budget)
+    for found in short_relations(blocks.to_sparse(space.matrix), min(best.upper - 1, MAX_NORM), 0.15, budget):
+        points, signs = padded(found)
+        best.offer(blocks.sparse_rows(as_vectors(points, signs, space.size)), budget)
         if best.upper <= points.shape[1] + 2:
             return
