@@ -13,3 +13,12 @@ def read(tmp_path_factory):
         return read_matrix(folder / name, **options)
 
     return save_and_read
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (path := tmp_path / "a.txt").write_text(text, encoding="utf-8")
+        return path
+
+    return save

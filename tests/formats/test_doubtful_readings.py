@@ -7,15 +7,6 @@ from klp_exact.formats import read_arrays, read_designs, read_matrix
 from klp_exact.formats.permutations.reading import read_permutations
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (path := tmp_path / "table.txt").write_text(content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize("read", [read_arrays, read_designs, read_permutations])
 def test_a_list_cut_by_two_sizes_is_text(saved, read):
     assert read(saved("Matrix(GF(5), 2, 2, [1, 2, 2, 1])")).format == "text"

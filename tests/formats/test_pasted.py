@@ -13,15 +13,6 @@ M = [[2, 4, 4], [-6, 6, 12]]
 TEX = "\\begin{array}{cc}\n1&2\\\\\n1&3\\\\\n2&3\n\\end{array}\n"
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "a.txt").write_text(content)
-        return tmp_path / "a.txt"
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [

@@ -13,15 +13,6 @@ from klp_exact.formats.permutations import groups
 from klp_exact.formats.permutations.reading import read_generators, read_permutations
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text):
-        (path := tmp_path / "a.txt").write_text(text, encoding="utf-8")
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize(
     ("content", "lambdas"),
     [

@@ -24,15 +24,6 @@ REPORT = "3 // Number of columns\n3 // Number of rows\n8 // Number of points\n2 
 POINTS = [[0, 0], [0.25, 0.5], [0.5, 0.25], [0.75, 0.75]]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "output.txt").write_text(content, encoding="utf-8")
-        return tmp_path / "output.txt"
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [

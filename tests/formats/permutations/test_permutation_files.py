@@ -14,15 +14,6 @@ from klp_exact.formats.permutations.reading import read_permutations
 SHIFTS = [[1, 2, 3], [2, 3, 1], [3, 1, 2]]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text):
-        (path := tmp_path / "set.txt").write_text(text)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize(
     "text",
     [
