@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 from klp_exact.claims.instance import Instance
@@ -10,11 +9,9 @@ from klp_exact.claims.predicates import Statement, predicate, warn_if_hollow
 from klp_exact.claims.result import ClaimResult
 from klp_exact.claims.survey import Survey
 from klp_exact.conditions.routes.base import Solver
-from klp_exact.conditions.routes.limits import check_fits
+from klp_exact.conditions.routes.limits import check_fits, has_formulas
 from klp_exact.conditions.solver import Method
-from klp_exact.errors import LimitError
 from klp_exact.families import Family
-from klp_exact.families.base import formulas_of
 from klp_exact.families.grid import Grid, Values
 from klp_exact.families.registry import Source, source_name
 from klp_exact.hand_proofs.tally import Watch, unwatched
@@ -29,9 +26,8 @@ def _warn_of_size(family: Family) -> None:
     # A refusal comes at once, and names the way out itself.
     check_fits(family)
     way_out = "a smaller instance is quicker"
-    with suppress(LimitError):
-        if family.closed_forms() or formulas_of(family):
-            way_out = "--method structured answers at once, from formulas"
+    if has_formulas(family):
+        way_out = "--method structured answers at once, from formulas"
     logging.getLogger(__name__).warning(
         "The matrix of %s is %d × %d. From this size on the generic route is slow, whatever the budget; %s.",
         family,

@@ -19,7 +19,7 @@ def check_fits(family: Family) -> None:
     """Refuse, before any row is made, a family whose matrix is too large to work on."""
     size, functions = family.size, family.function_count
     if size > MAX_POINTS or min(size, functions) > MAX_DIMENSION or family.nonzeros > MAX_MATRIX_NONZEROS:
-        way_out = "; --method structured answers at once" if _has_formulas(family) else ""
+        way_out = "; --method structured answers at once" if has_formulas(family) else ""
         way_out += "; --method orbit does not list X" if has_action(family) else ""
         way_out += "; --lattice-only gives the Smith form and c1" if can_stream(family) else ""
         raise LimitError(
@@ -35,7 +35,7 @@ def _extent(family: Family) -> str:
     return f"{given}is {shape} with {brief(family.nonzeros)} non-zero entries"
 
 
-def _has_formulas(family: Family) -> bool:
+def has_formulas(family: Family) -> bool:
     with suppress(LimitError):
         return bool(family.closed_forms() or formulas_of(family))
     return False
